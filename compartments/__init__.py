@@ -1,0 +1,8 @@
+"""What a model is: its declaration, its file and the catalogue of papers' models.
+
+The public names are listed in ``__init__.pyi`` and are imported on first use.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

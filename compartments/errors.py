@@ -1,0 +1,63 @@
+"""The one error that bad input raises, and helpers that word it."""
+
+import difflib
+import importlib
+import math
+import numbers
+import unicodedata
+from collections.abc import Iterable
+from types import ModuleType
+
+
+class InputError(ValueError):
+    """A model, file or option that cannot be used. The message names the cause and is fit to show a user."""
+
+
+def unknown(kind: str, name: object, known: Iterable[object]) -> str:
+    """Say that ``name`` is no ``kind``, and suggest the nearest known one or list a few."""
+    choices = [str(choice) for choice in known]
+    folded = {_fold(choice): choice for choice in choices}
+    nearest = difflib.get_close_matches(_fold(str(name)), folded, n=1)
+    message = f"unknown {kind} {str(name)!r}"
+    if nearest:
+        return f"{message}; did you mean {folded[nearest[0]]!r}?"
+    if not choices:
+        return f"{message}; there are none"
+    return f"{message}; choose from {', '.join(choices[:20])}{', ...' if len(choices) > 20 else ''}"
+
+
+def _fold(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold()
+
+
+def number(value: object, what: str, *, positive: bool = False) -> float:
+    """Return ``value`` as a finite float that is not negative (nor zero, if ``positive``)."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise InputError(f"{what} must be a number, not {value!r}")
+    try:
+        result = float(value)
+    except OverflowError:
+        result = math.inf
+    if not math.isfinite(result) or result < 0 or (positive and result == 0):
+        raise InputError(f"{what} must be finite and {'above zero' if positive else 'not negative'}, not {result:g}")
+    return result
+
+
+def whole(value: object, what: str, *, least: int = 0) -> int:
+    """Return ``value`` as an integer of at least ``least``. 1e6 counts as one."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise InputError(f"{what} must be a whole number of at least {least}, not {value!r}")
+    return int(value)
+
+
+def require(module: str, extra: str) -> ModuleType:
+    """Import a module that comes with an optional extra, or name the command that installs it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f"this needs {error.name or module}, from the {extra!r} extra. "
+            f'In the peerspread folder, run: pip install ".[{extra}]"'
+        ) from error
