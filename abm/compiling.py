@@ -1,0 +1,51 @@
+"""How this package calls numba: cached, free of the interpreter lock, and safe on a read-only install."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def _jit(function: F, **options: Any) -> F:
+    options = {"nogil": True, "error_model": "numpy", **options}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # neither the install nor the user's cache folder can be written
+        return numba.njit(**options)(function)
+
+
+def compiled(function: F) -> F:
+    """Compile a function that is called from Python. Its compiled callees must be in the same file."""
+    return _jit(function)
+
+
+def kernel(function: F) -> F:
+    """Compile an entry point of the engine. It allocates nothing, so arrays need no reference counts."""
+    return _jit(function, _nrt=False)
+
+
+def inlined(function: F) -> F:
+    """Compile a step of the engine that is merged into its callers and never called from Python."""
+    return numba.njit(forceinline=True, **_INNER)(function)
+
+
+def outlined(function: F) -> F:
+    """Like :func:`inlined`, for a rare or bulky step that is better kept as a call."""
+    return numba.njit(**_INNER)(function)
+
+
+_INNER: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+def fingerprint(folder: Path) -> int:
+    """Hash the sources in a folder.
+
+    numba's cache notices a change to a function's own file only, but it does key on the values that a function
+    closes over. An entry point that closes over this number is recompiled when any of its callees changes.
+    """
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(folder.glob("*.py"))))
+    return int(digest.hexdigest()[:12], 16)
