@@ -1,0 +1,1 @@
+"""Contact networks: their compact form, generators, readers and description."""

@@ -1,0 +1,1 @@
+"""Random graphs that fill arrays directly, one kind a file."""

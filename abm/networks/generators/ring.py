@@ -1,0 +1,64 @@
+"""Ring lattices, and the small worlds made by rewiring them (Watts and Strogatz 1998)."""
+
+import numpy as np
+
+from abm.compiling import compiled
+from abm.networks.generators.rows import below, evenly, from_distinct, holds, tie_count
+from abm.networks.network import Network
+
+# Someone who is tied to nearly everyone keeps the old tie after this many draws of people they know already.
+_TRIES = 64
+
+
+def watts_strogatz(nodes: int, rng: np.random.Generator, k: float, p: float) -> Network:
+    """A ring lattice in which each tie, with chance ``p``, keeps one end and moves the other to a random stranger."""
+    first, pairs = ring_lattice(nodes, k)
+    _rewire(first, pairs.reshape(-1), p, rng)
+    del first
+    return from_distinct(pairs, nodes)
+
+
+def ring_lattice(nodes: int, k: float) -> tuple[np.ndarray, np.ndarray]:
+    """Everyone is tied to the nearest k / 2 on each side. Person i's clockwise ties are pairs[first[i]:first[i + 1]].
+
+    What odd or fractional k leaves over goes one step further, from alternate stretches of the ring, which gives
+    nearly everyone one more tie before anyone has two.
+    """
+    ties = tie_count(nodes, k)
+    reach, extra = divmod(ties, nodes)
+    first = np.full(nodes + 1, reach, np.int64)
+    first[0] = 0
+    if extra:
+        later = np.arange(nodes, dtype=np.int32) // (reach + 1) % 2 == 1
+        for turn in (np.flatnonzero(~later), np.flatnonzero(later)):
+            taken = min(extra, len(turn))
+            first[1 + turn[evenly(taken, len(turn))]] += 1
+            extra -= taken
+    np.cumsum(first, out=first)
+    pairs = np.empty((ties, 2), np.int32)
+    _fill_ring(first, pairs)
+    return first, pairs
+
+
+@compiled
+def _fill_ring(first: np.ndarray, pairs: np.ndarray) -> None:
+    nodes = len(first) - 1
+    for person in range(nodes):
+        for tie in range(first[person], first[person + 1]):
+            pairs[tie, 0], pairs[tie, 1] = person, (person + 1 + tie - first[person]) % nodes
+
+
+@compiled
+def _rewire(first: np.ndarray, ends: np.ndarray, p: float, rng: np.random.Generator) -> None:
+    nodes = len(first) - 1
+    for person in range(nodes):
+        low, high = 2 * first[person], 2 * first[person + 1]
+        for tie in range(first[person], first[person + 1]):
+            if rng.random() >= p:
+                continue
+            for _ in range(_TRIES):
+                new = below(rng, nodes)
+                # A person's own stretch of ends holds that person too, which rules out a self-loop.
+                if not (holds(ends, low, high, new) or holds(ends, 2 * first[new], 2 * first[new + 1], person)):
+                    ends[2 * tie + 1] = new
+                    break

@@ -1,0 +1,71 @@
+"""What all generators share: turning pairs into rows, and asking whether two people are tied."""
+
+import numpy as np
+
+from abm.compiling import compiled
+from abm.networks.network import Network
+
+
+@compiled
+def below(rng: np.random.Generator, bound: int) -> int:
+    """A uniform whole number from 0 to ``bound`` - 1."""
+    return int(rng.random() * bound)
+
+
+@compiled
+def holds(people: np.ndarray, first: int, last: int, person: int) -> bool:
+    """Whether ``person`` is in ``people[first:last]``. It has no early exit, so that it compiles to vector code."""
+    row = people[first:last]
+    found = False
+    for place in range(len(row)):
+        found |= row[place] == person
+    return found
+
+
+@compiled
+def tied(start: np.ndarray, other: np.ndarray, one: int, two: int) -> bool:
+    """Whether two people are tied, from the shorter of their rows."""
+    if start[one + 1] - start[one] > start[two + 1] - start[two]:
+        one, two = two, one
+    return holds(other, start[one], start[one + 1], two)
+
+
+@compiled
+def _fill_rows(pairs: np.ndarray, start: np.ndarray, other: np.ndarray, mate: np.ndarray) -> None:
+    """A counting sort. ``start`` first holds where each row ends, and counts down to where it begins."""
+    for tie in range(len(pairs)):
+        start[pairs[tie, 0]] += 1
+        start[pairs[tie, 1]] += 1
+    for person in range(1, len(start)):
+        start[person] += start[person - 1]
+    for tie in range(len(pairs)):
+        one, two = pairs[tie, 0], pairs[tie, 1]
+        start[one] -= 1
+        start[two] -= 1
+        other[start[one]], other[start[two]] = two, one
+        if len(mate):
+            mate[start[one]], mate[start[two]] = start[two], start[one]
+
+
+def from_distinct(pairs: np.ndarray, nodes: int) -> Network:
+    """The network of int32 ``pairs`` that are known to hold no self-loop or repeat."""
+    start, other = np.zeros(nodes + 1, np.int64), np.empty(pairs.size, np.int32)
+    _fill_rows(pairs, start, other, np.empty(0, np.int32))
+    return Network(start, other)
+
+
+def with_mates(pairs: np.ndarray, nodes: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """``start``, ``other`` and, for each slot, its mate: the slot of the same tie in the other person's row."""
+    start, other, mate = np.zeros(nodes + 1, np.int64), np.empty(pairs.size, np.int32), np.empty(pairs.size, np.int32)
+    _fill_rows(pairs, start, other, mate)
+    return start, other, mate
+
+
+def tie_count(nodes: int, k: float) -> int:
+    """The number of ties that comes nearest to mean degree ``k``. Half a tie is left out."""
+    return int(np.ceil(nodes * k / 2 - 0.5))
+
+
+def evenly(wanted: int, among: int) -> np.ndarray:
+    """``wanted`` distinct places from 0 to ``among`` - 1, evenly spaced."""
+    return (2 * np.arange(wanted) + 1) * among // max(2 * wanted, 1)

@@ -1,0 +1,82 @@
+"""From whatever a user calls a network to a :class:`Network`, a :class:`Family`, or None for well mixed."""
+
+import difflib
+import os
+import re
+import warnings
+from dataclasses import replace
+from typing import Any
+
+from abm.networks.families import EXAMPLES, Family, parse_family
+from abm.networks.network import Network
+from compartments.errors import InputError
+
+_WELL_MIXED = ("mixed", "complete")
+_NAMES = EXAMPLES | {name: name for name in (*_WELL_MIXED, "karate")}
+_LONG_NAMES = {
+    "erdos-renyi": "er",
+    "random": "er",
+    "barabasi-albert": "ba",
+    "scale-free": "ba",
+    "watts-strogatz": "ws",
+    "small-world": "ws",
+    "well-mixed": "mixed",
+    "communities": "classes",
+}
+
+
+def resolve(network: Any, *, directed: bool = False, weighted: bool = False) -> Network | Family | None:
+    """Take a name such as ``er:k=10`` or ``karate``, a path, a networkx graph, a Network or a Family.
+
+    None, ``mixed`` and ``complete`` give None: under the tie rule a complete graph is the well-mixed model.
+    ``directed`` and ``weighted`` apply to files and graphs; a Network is taken as it is.
+    """
+    if network is None or isinstance(network, Network | Family):
+        return network
+    if is_path(network):
+        from abm.networks.readers.files import read_network
+
+        return _announced(read_network(network, directed=directed, weighted=weighted))
+    if isinstance(network, str):
+        return _named(network, weighted)
+    import networkx as nx
+
+    if isinstance(network, nx.Graph):
+        return _announced(Network.from_networkx(network, directed, weighted))
+    raise InputError(
+        f"a network is a name such as 'er:k=10', a path, a networkx graph or a Network, not {type(network).__name__}"
+    )
+
+
+def is_path(network: Any) -> bool:
+    """Whether this names a file. A built-in name wins over a file of that name, which ``./karate`` reaches."""
+    if not isinstance(network, str):
+        return isinstance(network, os.PathLike)
+    name = network.partition(":")[0].strip().lower()
+    if name in _NAMES:
+        return False
+    return os.path.lexists(network) or bool(re.search(r"[./\\~]", name) or re.match(r"[A-Za-z]:[^=]*$", network))
+
+
+def _announced(network: Network) -> Network:
+    """The caller never held this Network, so its notes are given as warnings."""
+    for note in network.notes:
+        warnings.warn(f"{network.name}: {note}", stacklevel=3)
+    return network
+
+
+def _named(spec: str, weighted: bool) -> Network | Family | None:
+    name = spec.strip().lower()
+    if name in _WELL_MIXED:
+        return None
+    if name == "karate":
+        import networkx as nx
+
+        return replace(Network.from_networkx(nx.karate_club_graph(), weighted=weighted), name="karate")
+    if family := parse_family(spec):
+        return family
+    nearest = difflib.get_close_matches(re.split(r"[:=,( ]", name)[0], [*_NAMES, *_LONG_NAMES], n=1, cutoff=0.5)
+    hint = f"did you mean {_NAMES[_LONG_NAMES.get(nearest[0], nearest[0])]!r}? " if nearest else ""
+    raise InputError(
+        f"unknown network {spec!r}, and no such file; {hint}{'The' if hint else 'the'} names are {', '.join(_NAMES)}"
+    )
