@@ -1,0 +1,79 @@
+"""The model file, and the catalogue of such files that comes with the package."""
+
+import inspect
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from compartments import fields, lenient_toml
+from compartments.errors import InputError, unknown
+from compartments.model import Model
+from compartments.text import read_text
+
+FORMAT = 1
+CATALOGUE = Path(__file__).parent / "papers"
+
+
+def catalogue() -> list[str]:
+    """The names of the papers' models that :func:`load` knows."""
+    return sorted(path.stem for path in CATALOGUE.glob("*.toml"))
+
+
+def load(source: str | os.PathLike[str], *, encoding: str | None = None) -> Model:
+    """Load a model by its catalogue name or from a file. ``encoding`` is needed only for a legacy code page."""
+    path = Path(source)
+    if isinstance(source, str) and source in catalogue():
+        path = CATALOGUE / f"{source}.toml"
+    elif isinstance(source, str) and source == path.stem and not os.path.exists(source):
+        raise InputError(f"no such file, and {unknown('model', source, catalogue())}")
+    text = read_text(path, encoding)
+    with fields.at(source):
+        return loads(text, name=path.stem)
+
+
+def loads(text: str, *, name: str = "model") -> Model:
+    """Read the text of a model file. ``name`` is used if the text gives none."""
+    document = lenient_toml.loads(text)
+    check_format(document, FORMAT)
+    fields.table(document, ["format", *inspect.signature(Model).parameters])
+    for key in ("horizon", "compartments", "transitions"):
+        if key not in document:
+            raise InputError(f"the key {key!r} is missing")
+    del document["format"]
+    return Model(**{"name": name, **document})
+
+
+def check_format(document: Mapping[str, Any], newest: int) -> None:
+    """Refuse a stored document that has no version, or one from a later release."""
+    version = document.get("format")
+    if version is None:
+        raise InputError(f"the key 'format' is missing; begin the file with: format = {newest}")
+    if isinstance(version, bool) or version not in range(1, newest + 1):
+        raise InputError(f"format {version!r} is unknown; this release of peerspread reads up to format {newest}")
+
+
+def dumps(model: Model) -> str:
+    """The text of a model's file, with one line to each compartment, parameter and transition."""
+    import tomlkit
+
+    document = tomlkit.document()
+    document["format"] = FORMAT
+    for key, value in model.to_dict().items():
+        if isinstance(value, dict):
+            section = tomlkit.table()
+            for name, line in value.items():
+                section[name] = line if key == "claims" else _inline(line)
+            value = section
+        document[key] = value
+    return tomlkit.dumps(document)
+
+
+def _inline(value: Any) -> Any:
+    import tomlkit
+
+    if not isinstance(value, dict):
+        return value
+    line = tomlkit.inline_table()
+    line.update({key: _inline(item) for key, item in value.items()})
+    return line

@@ -1,0 +1,198 @@
+"""A compartment model: one immutable declaration, from which both the ODE and the people are derived."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from compartments import declaration, fields, scaling
+from compartments.declaration import Schedule
+from compartments.errors import InputError, number, whole
+from compartments.expressions import Expression
+from compartments.fields import Entry, Frozen
+from compartments.transitions import Transition
+
+
+class Period(NamedTuple):
+    """A stretch of time over which no schedule changes a parameter, and the model as it then stands."""
+
+    start: float
+    stop: float
+    model: Model
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Model:
+    """Compartments, parameters and the transitions between compartments.
+
+    The arguments are the keys of a model file, and take the same values::
+
+        Model(
+            horizon=50,
+            compartments={"S": 990, "A": 10},
+            parameters={"beta": 0.0005, "q": {"value": 0.1, "origin": "assumed"}},
+            transitions={
+                "initiation": Transition("beta*S*A", source="S", target="A", peers="A"),
+                "quitting": {"from": "A", "to": "S", "flow": "q*A"},
+            },
+        )
+    """
+
+    name: str
+    title: str
+    citation: str
+    horizon: float
+    time_unit: str
+    compartments: Mapping[str, float]
+    parameters: Mapping[str, float]
+    transitions: Mapping[str, Transition]
+    outputs: Mapping[str, Expression]
+    about: Mapping[str, str]
+    origins: Mapping[str, str]
+    users: tuple[str, ...]
+    scale: float
+    scenario: str | None
+    scenarios: Mapping[str, Mapping[str, Entry]]
+    schedules: Mapping[str, Schedule]
+    claims: Mapping[str, Any]
+
+    def __init__(
+        self,
+        name: str = "model",
+        *,
+        horizon: float,
+        compartments: Mapping[str, Any],
+        transitions: Mapping[str, Transition | Mapping[str, Any]],
+        parameters: Mapping[str, Any] = Frozen(),
+        outputs: Mapping[str, Any] = Frozen(),
+        title: str = "",
+        citation: str = "",
+        time_unit: str = "",
+        users: Sequence[str] | None = None,
+        scale: float = 1.0,
+        scenario: str | None = None,
+        scenarios: Mapping[str, Mapping[str, Any]] = Frozen(),
+        schedules: Mapping[str, Iterable[Sequence[float]]] = Frozen(),
+        claims: Mapping[str, Any] = Frozen(),
+    ) -> None:
+        self.__dict__.update(declaration.read(locals()))
+        if scenario is not None:
+            self.__dict__.update(self.with_scenario(scenario).__dict__)
+
+    def _replace(self, **changes: Any) -> Model:
+        copy = object.__new__(Model)
+        copy.__dict__.update({field.name: getattr(self, field.name) for field in dataclasses.fields(self)} | changes)
+        return copy
+
+    def _with_entries(self, entries: Mapping[str, Entry], scenario: str | None) -> Model:
+        def merged(old: Mapping[str, float]) -> Frozen[float]:
+            return Frozen({name: entries[name].value if name in entries else value for name, value in old.items()})
+
+        values = {**self.compartments, **self.parameters}
+        origins = dict(self.origins)
+        for name, entry in entries.items():
+            if entry.origin or entry.value != values[name]:
+                origins[name] = entry.origin or "assumed"
+        return self._replace(
+            compartments=merged(self.compartments),
+            parameters=merged(self.parameters),
+            origins=Frozen(origins),
+            scenario=scenario,
+        )
+
+    def with_parameters(self, /, **values: float) -> Model:
+        """A copy with other parameters or starting counts. A changed value's origin becomes "assumed"."""
+        known = {**self.compartments, **self.parameters}
+        entries = {
+            fields.choice(name, "parameter or compartment", known): Entry(fields.amount(value, name))
+            for name, value in values.items()
+        }
+        fixed = self.scenarios[self.scenario] if self.scenario is not None else {}
+        left_scenario = any(name in fixed and entry.value != known[name] for name, entry in entries.items())
+        return self._with_entries(entries, None if left_scenario else self.scenario)
+
+    def with_scenario(self, name: str) -> Model:
+        """A copy with the values of one of the model's scenarios."""
+        return self._with_entries(self.scenarios[fields.choice(name, "scenario", self.scenarios)], name)
+
+    def with_horizon(self, horizon: float) -> Model:
+        return self._replace(horizon=number(horizon, "the horizon", positive=True))
+
+    def with_schedule(self, /, **changes: Iterable[Sequence[float]]) -> Model:
+        """A copy in which parameters change in steps: ``with_schedule(beta=[(10, 0.0), (20, 0.0005)])``.
+
+        A parameter keeps its own value until its first time. A new schedule replaces the parameter's old one.
+        """
+        return self._replace(schedules=declaration.schedules({**self.schedules, **changes}, self.parameters))
+
+    def with_population(self, population: int) -> Model:
+        """A copy that starts with this many people, and whose flows are scaled so that the ODE keeps its shape."""
+        population = whole(population, "the population", least=1)
+        if self.population == 0:
+            raise InputError(f"{self.name} starts with nobody, so it cannot be scaled to a population")
+        counts = Frozen(scaling.apportion(self.compartments, population))
+        scale = self.scale * (population / self.population)
+        scenario = self.scenario
+        if scenario is not None and self.scenarios[scenario].keys() & counts.keys():
+            scenario = None  # loading the model again would put the scenario's counts back
+        return self._replace(compartments=counts, scale=scale, scenario=scenario)
+
+    def at(self, time: float) -> Model:
+        """The model with every scheduled parameter held at its value at ``time``."""
+        due = {name: Entry(value) for name, steps in self.schedules.items() for when, value in steps if when <= time}
+        return self._with_entries(due, None)._replace(schedules=Frozen()) if self.schedules else self
+
+    @cached_property
+    def periods(self) -> list[Period]:
+        """All time from 0 on, cut wherever a schedule changes a value."""
+        periods: list[Period] = []
+        for time in sorted({0.0, *(when for steps in self.schedules.values() for when, _ in steps)}):
+            model = self.at(time)
+            if periods and model.parameters == periods[-1].model.parameters:
+                continue
+            if periods:
+                periods[-1] = periods[-1]._replace(stop=time)
+            periods.append(Period(time, math.inf, model))
+        return periods
+
+    @property
+    def population(self) -> float:
+        """The head count at the start."""
+        return math.fsum(self.compartments.values())
+
+    @cached_property
+    def scaled_flows(self) -> Mapping[str, Expression]:
+        """Each transition's flow in this model's head counts: s f(X / s) at scale s. Compute with these."""
+        return Frozen({name: scaling.scale_flow(move.flow, self) for name, move in self.transitions.items()})
+
+    @cached_property
+    def scaled_outputs(self) -> Mapping[str, Expression]:
+        """Each output in this model's head counts. Compute with these."""
+        return Frozen({name: scaling.scale_output(output, self) for name, output in self.outputs.items()})
+
+    @property
+    def caveat(self) -> str:
+        """A sentence that names the borrowed and assumed values, or "" if there are none."""
+        groups = {kind: [k for k, origin in self.origins.items() if origin == kind] for kind in ("assumed", "borrowed")}
+        parts = [f"{kind} ({', '.join(names)})" for kind, names in groups.items() if names]
+        return f"Some values are {' or '.join(parts)}, not published for this model." if parts else ""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data such that ``Model(**model.to_dict()) == model``."""
+        return declaration.write(self)
+
+    def to_toml(self) -> str:
+        """The text of this model's file."""
+        from compartments.files import dumps
+
+        return dumps(self)
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.horizon, frozenset(self.parameters.items()), frozenset(self.compartments.items())))
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name!r}: {', '.join(self.compartments)}; {len(self.transitions)} transitions>"

@@ -1,0 +1,44 @@
+"""Changing the size of a population without changing the shape of its ODE (Kurtz 1970)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from compartments.expressions import Expression, symbol
+from compartments.transitions import probes
+
+if TYPE_CHECKING:
+    from compartments.model import Model
+
+
+def apportion(counts: Mapping[str, float], population: int) -> dict[str, float]:
+    """Whole numbers in proportion to ``counts`` that sum to ``population``, by largest remainder."""
+    total = sum(map(Fraction, counts.values()))
+    quotas = {name: Fraction(count) * population / total for name, count in counts.items()}
+    seats = {name: math.floor(quota) for name, quota in quotas.items()}
+    for name in sorted(quotas, key=lambda name: seats[name] - quotas[name])[: population - sum(seats.values())]:
+        seats[name] += 1
+    return {name: float(count) for name, count in seats.items()}
+
+
+def scale_flow(flow: Expression, model: Model) -> Expression:
+    """s f(X / s), where s is the model's scale."""
+    if model.scale == 1:
+        return flow
+    return flow.substitute({name: symbol(name) / model.scale for name in (*model.compartments, "total")}) * model.scale
+
+
+def scale_output(output: Expression, model: Model) -> Expression:
+    """An output scales like a flow, unless it is a share or a ratio, which does not depend on size."""
+    if model.scale == 1:
+        return output
+    values = probes(list(model.compartments), model.parameters)
+    doubled = values | {name: 2 * values[name] for name in (*model.compartments, "total")}
+    before, after = output.evaluate(values), output.evaluate(doubled)
+    unchanged = any(np.allclose(after, factor * before, atol=0, equal_nan=True) for factor in (1, 2))
+    return output if unchanged else scale_flow(output, model)

@@ -1,0 +1,119 @@
+"""One arrow of a flow diagram."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from compartments import fields
+from compartments.errors import InputError, whole
+from compartments.expressions import Expression
+
+PRESSURES = ("number", "share")
+
+
+@dataclass(frozen=True, init=False)
+class Transition:
+    """A move from ``source`` to ``target`` at ``flow`` people per unit time.
+
+    With no source it is a birth, and with no target a death. ``peers`` names the compartment whose members cause the
+    move. They act by their ``"number"`` among one's friends or by their ``"share"`` of them (``pressure``), and only
+    when ``at_least`` so many friends are among them.
+    """
+
+    flow: Expression
+    source: str | None
+    target: str | None
+    peers: str | None
+    pressure: str
+    at_least: int
+    about: str
+
+    def __init__(
+        self,
+        flow: str | float | Expression,
+        *,
+        source: str | None = None,
+        target: str | None = None,
+        peers: str | None = None,
+        pressure: str = "number",
+        at_least: int = 1,
+        about: str = "",
+    ) -> None:
+        self.__dict__.update(
+            flow=fields.formula(flow),
+            source=source,
+            target=target,
+            peers=peers,
+            pressure=fields.choice(pressure, "pressure", PRESSURES),
+            at_least=whole(at_least, "at_least", least=1),
+            about=fields.text(about, "about"),
+        )
+        if source == target:
+            raise InputError("it needs a 'from', a 'to' or both" if source is None else "'from' and 'to' are the same")
+        if peers is not None and source is None:
+            raise InputError("'peers' needs a 'from': peers act on people who are already there")
+        if peers is None and not self.is_plain:
+            raise InputError("'pressure' and 'at_least' need 'peers'")
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether every tie to a peer simply adds to the rate, as in the tie rule."""
+        return self.pressure == "number" and self.at_least == 1
+
+    @classmethod
+    def from_dict(cls, line: object) -> Transition:
+        """Read a line of a model file's ``[transitions]``."""
+        line = fields.table(line, ("from", "to", "flow", "peers", "pressure", "at_least", "about"))
+        if "flow" not in line:
+            raise InputError("the key 'flow' is missing")
+        renamed = {"from": "source", "to": "target"}
+        return cls(**{renamed.get(key, key): value for key, value in line.items()})
+
+    def to_dict(self) -> dict[str, Any]:
+        line = {
+            "from": self.source,
+            "to": self.target,
+            "flow": str(self.flow),
+            "peers": self.peers,
+            "pressure": self.pressure if self.pressure != "number" else None,
+            "at_least": self.at_least if self.at_least > 1 else None,
+            "about": self.about or None,
+        }
+        return {key: value for key, value in line.items() if value is not None}
+
+
+def check(transition: Transition, compartments: Sequence[str], parameters: Mapping[str, float]) -> None:
+    """Refuse unknown names, and a flow that goes on when its source or its peers are empty."""
+    for name in (transition.source, transition.target, transition.peers):
+        if name is not None:
+            fields.choice(name, "compartment", compartments)
+    fields.formula(transition.flow, [*compartments, *parameters, *fields.RESERVED])
+    for role, empty in (("from", transition.source), ("peers", transition.peers)):
+        if empty is not None and not _vanishes(transition.flow, empty, compartments, parameters):
+            raise InputError(
+                f"the flow {str(transition.flow)!r} does not vanish when its {role!r} compartment, {empty}, is empty. "
+                + (
+                    f"Write the whole term, in people per unit time, with its factor {empty}"
+                    if role == "from"
+                    else "Give each influence a transition of its own"
+                )
+            )
+
+
+def probes(compartments: Sequence[str], parameters: Mapping[str, float], empty: str | None = None) -> dict[str, Any]:
+    """A fixed spread of states and times at which to try a formula. A parameter that is zero takes other values."""
+    rng = np.random.default_rng(0)
+    values: dict[str, Any] = {name: 10 ** rng.uniform(-1, 5, 64) * (name != empty) for name in compartments}
+    values["total"] = sum(values.values())
+    values["t"] = 10 ** rng.uniform(-2, 3, 64)
+    return values | {name: value or rng.uniform(0.1, 0.9, 64) for name, value in parameters.items()}
+
+
+def _vanishes(flow: Expression, empty: str, compartments: Sequence[str], parameters: Mapping[str, float]) -> bool:
+    at_empty = np.atleast_1d(flow.evaluate(probes(compartments, parameters, empty)))
+    defined = at_empty[~np.isnan(at_empty)]
+    return not defined.any()
