@@ -1,0 +1,117 @@
+"""The mean-field trajectory of a model."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from compartments.errors import InputError
+from compartments.model import Model
+from compartments.results import DEFAULT_POINTS, cumulative, output_times, variable
+from ode.integration import Derivative, blow_up, integrate_periods
+from ode.system import Array, MeanField
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def solve(
+    model: Model, *, points: int = DEFAULT_POINTS, method: str = "LSODA", step: float | None = None
+) -> xr.Dataset:
+    """Solve the model's ODE, and return it at ``points`` times from 0 to the horizon.
+
+    The Dataset holds each compartment and output, ``total``, each output's running sum (``"cumulative cost"``) and
+    the running sum of each flow (``"event count"``). ``method`` is "LSODA", which copes with stiff systems, "Radau",
+    "RK45", or "RK4" with a fixed ``step``.
+    """
+    import xarray as xr
+
+    times = output_times(model.horizon, points)
+    trajectory = Trajectory(model, method=method, step=step)
+    data: dict[str, Any] = {variable(name): ("time", curve) for name, curve in trajectory.curves(times).items()}
+    data["event count"] = (("time", "transition"), trajectory.events(times).T)
+    return xr.Dataset(data, {"time": times, "transition": list(model.transitions)}, {"model": model.to_toml()})
+
+
+class Trajectory:
+    """The solution at any time up to the horizon. Running sums are integrated with it, outputs at a ``discount``."""
+
+    def __init__(self, model: Model, *, method: str = "LSODA", step: float | None = None, discount: float = 0) -> None:
+        self.model, self._step, self._discount = model, step, discount
+        self._fields = [MeanField(period.model) for period in model.periods]
+        self._starts = [period.start for period in model.periods]
+        self._size = len(model.compartments)
+        start = np.concatenate([self._fields[0].start, np.zeros(len(model.transitions) + len(model.outputs))])
+        self._check(0.0, start)
+        self._solution = integrate_periods(model, self._system, start, method=method, step=step, check=self._check)
+
+    def _system(self, model: Model) -> Derivative:
+        field = MeanField(model)
+
+        def derivative(time: float, extended: Array) -> Array:
+            state = extended[: self._size]
+            flows = field.flows(time, state)
+            if np.isnan(flows).any() and np.all(np.abs(state) < 1e100):
+                raise self._bad_flow(int(np.isnan(flows).argmax()), "is undefined", time)
+            outputs = field.outputs(time, state) * np.exp(-self._discount * time)
+            return np.concatenate([field.stoichiometry @ flows, flows, np.where(np.isfinite(outputs), outputs, 0)])
+
+        return derivative
+
+    def _period(self, time: Any) -> Any:
+        return np.searchsorted(self._starts, time, side="right") - 1
+
+    def _bad_flow(self, index: int, what: str, time: float) -> InputError:
+        name, move = list(self.model.transitions.items())[index]
+        return InputError(f"the flow of transition {name!r}, {move.flow}, {what} at t = {time:.4g}")
+
+    def _check(self, time: float, extended: Array) -> None:
+        state = extended[: self._size]
+        if self._step is not None and state.min() < -max(self.model.population, 1):
+            raise blow_up(time, self._step)
+        flows = self._fields[self._period(time)].flows(time, np.maximum(state, 0))
+        if time == 0 and not np.isfinite(flows).all():
+            raise self._bad_flow(int(np.isfinite(flows).argmin()), "is undefined", time)
+        # A flow that settles at zero, such as logistic births at capacity, may end a rounding error below it.
+        if flows.min() < -1e-7 * max(np.abs(flows).max(), np.abs(state).sum() / self.model.horizon):
+            raise self._bad_flow(int(flows.argmin()), "turns negative", time)
+
+    @property
+    def grid(self) -> Array:
+        """Times that trace the solution smoothly: an even spread, and the solver's own steps."""
+        return np.union1d(self._solution.ts, output_times(self.model.horizon, 501))
+
+    def states(self, times: Array) -> Array:
+        """Head counts: a row for each compartment."""
+        states = self._solution(times)[: self._size]
+        states[:, times == 0] = self._fields[0].start[:, None]
+        return states if self._step is not None else np.maximum(states, 0)
+
+    def _sums(self, times: Array) -> Array:
+        return np.where(times == 0, 0, self._solution(times)[self._size :])
+
+    def events(self, times: Array) -> Array:
+        """The running sum of each flow: a row for each transition."""
+        return self._sums(times)[: len(self.model.transitions)]
+
+    def curves(self, times: Array) -> dict[str, Array]:
+        """Each compartment and output, ``total``, and each output's running sum."""
+        states, periods = self.states(times), self._period(times)
+        outputs = np.empty((len(self.model.outputs), len(times)))
+        for period in np.unique(periods):
+            within = periods == period
+            outputs[:, within] = self._fields[period].outputs(times[within], states[:, within])
+        names = [*self.model.compartments, *self.model.outputs, "total", *map(cumulative, self.model.outputs)]
+        rows = [*states, *outputs, states.sum(axis=0), *self._sums(times)[len(self.model.transitions) :]]
+        return dict(zip(names, rows, strict=True))
+
+    def peak(self, name: str) -> tuple[float, float]:
+        """The time and height of the highest point of a compartment or output."""
+        grid = self.grid
+        values = np.nan_to_num(self.curves(grid)[name], nan=-np.inf)
+        best = int(values.argmax())
+        bracket = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
+        fit = minimize_scalar(lambda t: -self.curves(np.array([t]))[name][0], bounds=bracket, options={"xatol": 1e-9})
+        return (float(fit.x), float(-fit.fun)) if -fit.fun > values[best] else (float(grid[best]), float(values[best]))
