@@ -1,0 +1,37 @@
+"""Letting commands share groups of options, which Typer cannot do by itself."""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable, Iterator
+from typing import Any
+
+
+def flattened(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Show Typer the fields of each dataclass argument, however nested, as arguments of ``function`` itself."""
+
+    @functools.wraps(function)
+    def wrapper(**values: Any) -> Any:
+        return _call(function, values)
+
+    parameters = list({leaf.name: leaf for leaf in _leaves(function)}.values())  # groups may share an option
+    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return wrapper
+
+
+def _leaves(function: Callable[..., Any]) -> Iterator[inspect.Parameter]:
+    for parameter in inspect.signature(function).parameters.values():
+        if _is_group(parameter):
+            yield from _leaves(parameter.annotation)
+        else:
+            yield parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+
+
+def _call(function: Callable[..., Any], values: dict[str, Any]) -> Any:
+    parameters = inspect.signature(function).parameters.values()
+    return function(**{p.name: _call(p.annotation, values) if _is_group(p) else values[p.name] for p in parameters})
+
+
+def _is_group(parameter: inspect.Parameter) -> bool:
+    return dataclasses.is_dataclass(parameter.annotation)

@@ -1,0 +1,58 @@
+"""The ``peerspread`` program. Commands import the numerical libraries only when they run, so help is quick."""
+
+import io
+import os
+import sys
+import warnings
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from compare.cli.groups import flattened
+from compare.cli.models import models
+from compare.cli.solve import solve
+from compartments.errors import InputError
+
+COMMANDS: dict[str, Callable[..., None]] = {
+    "models": models,
+    "solve": solve,
+}
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+for name, command in COMMANDS.items():
+    app.command(name)(flattened(command))
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from compare.provenance import versions
+
+        print(f"peerspread {versions()['peerspread']}")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Run a paper's compartment model as people on a network, and check its ODE against them."""
+
+
+def _print_note(message: Warning | str, *details: Any, **more: Any) -> None:
+    print(f"note: {message}", file=sys.stderr)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper) and stream.encoding.lower() != "utf-8":
+            stream.reconfigure(encoding="utf-8")  # a redirected Windows console cannot otherwise take Greek names
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # matrices here are small, and the runs need the cores
+    with warnings.catch_warnings():
+        warnings.showwarning = _print_note
+        try:
+            app(prog_name="peerspread")
+        except (InputError, MemoryError) as error:
+            cause = error if isinstance(error, InputError) else "not enough memory; use fewer people, runs or points"
+            print(f"error: {cause}", file=sys.stderr)
+            sys.exit(2)

@@ -1,0 +1,82 @@
+"""What every figure shares: colours, axes, and labels that keep users' text as text."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+from compartments.model import Model
+
+# Okabe and Ito's palette without its pale yellow, then three of Paul Tol's; all suit colour-blind readers.
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288", "#999933", "#882255")
+INK = "#222222"
+GREY = "#777777"
+ODE_LINE: dict[str, Any] = {"color": INK, "linestyle": "--", "linewidth": 1.3}
+
+
+def colour(model: Model, name: str) -> str:
+    """The colour of a compartment or output, the same in every figure."""
+    names = [*model.compartments, *model.outputs]
+    return PALETTE[names.index(name) % len(PALETTE)] if name in names else GREY
+
+
+def plain(text: object, width: int = 0) -> str:
+    """Text that matplotlib shows as it is, wrapped to ``width`` characters if given."""
+    shown = "".join(c if c.isprintable() or c == "\n" else " " for c in str(text))
+    if width:
+        shown = "\n".join(textwrap.fill(line, width) for line in shown.split("\n"))
+    return shown.replace("$", r"\$")
+
+
+def label(model: Model, name: str) -> str:
+    """A name with its description, as in "A: addicted"."""
+    about = model.about.get(name)
+    return plain(f"{name}: {textwrap.shorten(about, 40, placeholder='...')}" if about else name)
+
+
+def time_label(model: Model) -> str:
+    return plain(f"time ({model.time_unit or 'model units'})")
+
+
+def value_label(model: Model, name: str) -> str:
+    return plain(name) if name in model.outputs else "people"
+
+
+def panels(count: int, title: str, *, note: str = "", columns: int = 3, width: float = 4) -> tuple[Figure, list[Axes]]:
+    """A figure of ``count`` panels, with a title above and a note, such as the model's caveat, below.
+
+    It is a bare ``Figure``: it needs no screen, and pyplot keeps no hold on it.
+    """
+    columns = 2 if count == 4 and columns == 3 else min(columns, count)
+    rows = math.ceil(count / columns)
+    inches = max(width * columns, 6.4)
+    figure = Figure(figsize=(inches, 3 * rows + 1.4), dpi=110, layout="constrained")
+    figure.suptitle(plain(title, int(inches * 10.5)), fontsize=12)
+    if note:
+        figure.supxlabel(plain(note, int(inches * 16)), fontsize=8, color=GREY)
+    axes = [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
+    for panel in axes:
+        panel.spines[["top", "right"]].set_visible(False)
+        panel.grid(alpha=0.2)
+    return figure, axes
+
+
+def counts_axis(axes: Axes) -> None:
+    """Start the y axis at zero, unless values lie below it, and mark it in thousands."""
+    if np.isfinite(axes.dataLim.y0) and axes.dataLim.y0 >= 0:
+        axes.set_ylim(0, None if axes.dataLim.y1 > 0 else 1)
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"{y:,.0f}" if 1e3 <= abs(y) < 1e9 else f"{y:g}"))
+
+
+def legend(axes: Axes, entries: Sequence[tuple[Artist, str]] | None = None, **options: Any) -> None:
+    """A legend of ``entries``, or of the labelled artists. Given entries may start with an underscore."""
+    handles, labels = zip(*entries, strict=True) if entries else axes.get_legend_handles_labels()
+    box = axes.legend(handles, ["x"] * len(labels), **{"fontsize": 8, "frameon": False, **options})
+    for text, wording in zip(box.get_texts(), labels, strict=True):
+        text.set_text(wording)

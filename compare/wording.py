@@ -1,0 +1,33 @@
+"""Numbers and tables as text for people."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+
+def figure(value: object, digits: int = 4) -> str:
+    """A number to about ``digits`` significant figures, in thousands where large. Text passes through."""
+    if value is None or isinstance(value, str | bool):
+        return "-" if value is None else str(value)
+    number = float(value)  # type: ignore[arg-type]
+    if math.isnan(number):
+        return "-"
+    return f"{number:,.0f}" if 999.5 <= abs(number) < 1e12 else f"{number + 0.0:.{digits}g}"
+
+
+def interval(value: float, low: float, high: float, digits: int = 3) -> str:
+    return f"{figure(value, digits)} ({figure(low, digits)} to {figure(high, digits)})"
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """Aligned columns: text to the left, numbers to the right."""
+    body = [list(row) for row in rows]
+    textual = [all(isinstance(row[column], str) for row in body) for column in range(len(header))]
+    cells = [list(header), *([figure(cell) for cell in row] for row in body)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.ljust(width) if left else cell.rjust(width)
+            for cell, width, left in zip(row, widths, textual, strict=True)
+        ).rstrip()
+        for row in cells
+    )
