@@ -1,0 +1,47 @@
+"""Run every experiment, or those named: ``python -m experiments [--out DIR] [NAME ...]``."""
+
+import argparse
+import ast
+import importlib
+from pathlib import Path
+
+from compartments import InputError
+
+
+def questions() -> dict[str, str]:
+    """Each script in this folder that has a ``main``, with the first line of its docstring."""
+    paths = sorted(Path(__file__).parent.glob("[!_]*.py"))
+    trees = {path.stem: ast.parse(path.read_text(encoding="utf-8")) for path in paths}
+    return {
+        name: (ast.get_docstring(tree) or "").partition("\n")[0]
+        for name, tree in trees.items()
+        if any(isinstance(node, ast.FunctionDef) and node.name == "main" for node in tree.body)
+    }
+
+
+def main() -> None:
+    known = questions()
+    parser = argparse.ArgumentParser(
+        prog="python -m experiments",
+        description="Run the experiments and save their figures.",
+        epilog="experiments:\n" + "\n".join(f"  {name}: {question}" for name, question in known.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("names", nargs="*", metavar="NAME", help="the experiments to run (default: all)")
+    parser.add_argument("--out", type=Path, default=Path("results"), metavar="DIR", help="default: results")
+    options = parser.parse_args()
+    for name in options.names:
+        if name not in known:
+            parser.error(f"unknown experiment {name!r}; choose from {', '.join(known)}")
+    try:
+        options.out.mkdir(parents=True, exist_ok=True)
+        for name in options.names or known:
+            print(f"{name}: {known[name]}", flush=True)
+            importlib.import_module(f"experiments.{name}").main(options.out)
+    except (InputError, OSError) as error:
+        parser.exit(2, f"error: {error}\n")
+    print(f"Saved in {options.out}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,151 @@
+"""The autonomous system that an analysis studies: the model's rates held as they are at one moment."""
+
+import copy
+import warnings
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import integrate, linalg
+
+from compartments.errors import InputError, number
+from compartments.model import Model
+from ode.jacobian import Formulas
+from ode.system import Array, stoichiometry
+
+Mask = np.ndarray[Any, np.dtype[np.bool_]]
+
+
+class Undefined(InputError):
+    """The model has no such quantity. The message says why, as a sentence."""
+
+
+def varies_in_time(model: Model) -> bool:
+    return len(model.periods) > 1 or any("t" in move.flow.names for move in model.transitions.values())
+
+
+def reachable(links: Mask, seeds: Mask) -> Mask:
+    """``seeds`` and all that they lead to, where ``links[i, j]`` leads from j to i."""
+    while ((more := seeds | links[:, seeds].any(axis=1)) != seeds).any():
+        seeds = more
+    return seeds
+
+
+class Dynamics:
+    """dX/dt = f(X) in head counts or, with ``shares``, f(X) - X sum(f) / sum(X), which holds the total fixed.
+
+    If f is homogeneous of degree one, the second is the exact equation of the population's composition
+    (Busenberg and van den Driessche 1990). The last axis of a state runs over the compartments.
+    """
+
+    def __init__(self, model: Model, time: float = 0, *, shares: bool = False) -> None:
+        self.time, self.shares = number(time, "the time"), shares
+        self.model = model.at(self.time)
+        self.names = tuple(model.compartments)
+        self.start = np.array(list(model.compartments.values()))
+        self.size = model.population or 1.0
+        self.users = np.array([name in model.users for name in self.names])
+        self.stoichiometry = stoichiometry(model)
+        self._flows = Formulas(self.model)
+
+    def varied(self, parameter: str, value: Any) -> "Dynamics":
+        """The same system with one parameter changed, perhaps to an array. What is conserved is kept."""
+        other = copy.copy(self)
+        other._flows = copy.copy(self._flows)
+        other._flows.parameters = {**self._flows.parameters, parameter: value}
+        return other
+
+    def flows(self, state: Array) -> Array:
+        return self._flows.values(self.time, state)
+
+    def flow_jacobian(self, state: Array) -> Array:
+        return self._flows.jacobian(self.time, state)
+
+    def growth(self, state: Array) -> Array:
+        """The growth rate of the total, per head."""
+        return self.flows(state) @ self.stoichiometry.sum(axis=0) / state.sum(axis=-1)
+
+    def balance(self, state: Array) -> tuple[Array, Array]:
+        """What enters and what leaves each compartment. In shares, others' deaths add to one and births dilute it."""
+        flows = self.flows(state)
+        gains, losses = flows @ (self.stoichiometry > 0).T, flows @ (self.stoichiometry < 0).T
+        if self.shares:
+            net, share = self.stoichiometry.sum(axis=0), state / state.sum(axis=-1, keepdims=True)
+            gains, losses = (
+                gains + share * (flows @ (net < 0))[..., None],
+                losses + share * (flows @ (net > 0))[..., None],
+            )
+        return gains, losses
+
+    def balance_jacobians(self, state: Array) -> tuple[Array, Array]:
+        slopes = self.flow_jacobian(state)
+        gains, losses = (self.stoichiometry > 0) @ slopes, (self.stoichiometry < 0) @ slopes
+        if not self.shares:
+            return gains, losses
+        net, flows, total = self.stoichiometry.sum(axis=0), self.flows(state), state.sum(axis=-1)[..., None, None]
+        share = state[..., None] / total
+
+        def dilution(chosen: Mask) -> Array:
+            per_head = (flows @ chosen)[..., None, None] / total
+            return share * (chosen @ slopes)[..., None, :] + per_head * (np.eye(len(self.names)) - share)
+
+        return gains + dilution(net < 0), losses + dilution(net > 0)
+
+    def derivative(self, state: Array) -> Array:
+        return np.subtract(*self.balance(state))
+
+    def jacobian(self, state: Array) -> Array:
+        return np.subtract(*self.balance_jacobians(state))
+
+    def at_rest(self, state: Array, tolerance: float = 1e-9) -> Any:
+        """Whether each compartment's gains match its losses, relative to their own size."""
+        gains, losses = self.balance(state)
+        return (np.abs(gains - losses) <= tolerance * (np.abs(gains) + np.abs(losses))).all(axis=-1) & np.isfinite(
+            gains + losses
+        ).all(axis=-1)
+
+    @cached_property
+    def probes(self) -> Array:
+        """A fixed spread of states, of many sizes and compositions, at which the flows are defined."""
+        rng, count = np.random.default_rng(0), 40 + 3 * len(self.names)
+        shares = rng.dirichlet(np.ones(len(self.names)), count)
+        states = shares * self.size * 10 ** rng.uniform(-4, 2, (count, 1))
+        return states[np.isfinite(self.flows(states)).all(axis=1)]
+
+    @cached_property
+    def homogeneous(self) -> bool:
+        """Whether a population twice the size has twice the flows, so that only its composition matters."""
+        return bool(np.allclose(self.flows(2 * self.probes), 2 * self.flows(self.probes), rtol=1e-10, atol=0))
+
+    @cached_property
+    def conserved(self) -> Array:
+        """Orthonormal rows w such that w . X never changes, such as the total when births replace deaths."""
+        gains, losses = self.balance(self.probes)
+        gross = (np.abs(gains) + np.abs(losses)).sum(axis=1, keepdims=True)
+        _, strengths, directions = linalg.svd(np.vstack([(gains - losses) / (gross + (gross == 0)), 0 * self.start]))
+        return directions[int((strengths > 1e-13).sum()) :]
+
+    def run(self, state: Array, *, empty: Mask | None = None) -> Array | None:
+        """Roughly where the system comes to rest from ``state``, or None if it does not. ``empty`` is held at zero."""
+        live = ~empty if empty is not None else np.ones(len(state), bool)
+        size, calls = state.sum() or self.size, 0
+
+        def derivative(_: float, counts: Array) -> Array:
+            nonlocal calls
+            calls += 1
+            if calls > 12_000 or not counts.sum() < 1e15 * size:
+                raise OverflowError
+            return self.derivative(np.maximum(counts, 0) * live) * live
+
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("ignore")
+            solver = integrate.LSODA(derivative, 0, state, 1e9 * self.model.horizon, rtol=1e-8, atol=1e-16 * size)
+            try:
+                while solver.status == "running":
+                    solver.step()
+            except OverflowError:
+                return None
+            end = np.where(solver.y > 1e-13 * size, solver.y, 0)
+            drifting = np.abs(derivative(0, end) if calls < 12_000 else np.inf).max() * solver.t > 0.01 * end.sum()
+            settled = solver.status == "finished" and (not drifting or self.at_rest(end, 1e-5))
+        return end if settled else None

@@ -1,0 +1,72 @@
+"""R0, as the spectral radius of the next-generation matrix F V^-1 (van den Driessche and Watmough 2002)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from compartments.model import Model
+from ode.analysis.dynamics import Dynamics, Mask, Undefined, reachable
+from ode.analysis.use_free import use_free
+from ode.system import Array
+
+
+class NextGeneration(NamedTuple):
+    """Users near the use-free ``state`` follow x' = (F - V) x: F makes new users, and V moves and removes them.
+
+    ``growth`` is the rate at which the use-free population itself grows.
+    """
+
+    users: tuple[str, ...]
+    F: Array
+    V: Array
+    state: Array
+    growth: float
+
+    @property
+    def r0(self) -> float:
+        """Above 1, the users' *share* of the population grows. Growth dilutes them, so it adds to V."""
+        return spectral_radius(self.F, self.V + self.growth * np.eye(len(self.users)))
+
+    @property
+    def r0_number(self) -> float:
+        """Above 1, the *number* of users grows. It is R0 unless the population grows or shrinks."""
+        return spectral_radius(self.F, self.V)
+
+
+def r0(model: Model, *, time: float = 0) -> float:
+    """The basic reproduction number: above 1, a few users in a use-free population spread use.
+
+    In a growing or shrinking population it is the threshold for the users' share. Rates that vary are held as they
+    are at ``time``. It is infinite if users who recruit never stop. A model without one raises ``InputError``.
+    """
+    return next_generation(model, time=time).r0
+
+
+def next_generation(model: Model, *, time: float = 0) -> NextGeneration:
+    """F holds the flows that enter the users' compartments from outside them, and V all the rest."""
+    system = Dynamics(model, time)
+    state, growth = use_free(system)
+    changes = system.stoichiometry[system.users]
+    touching = changes.any(axis=0)
+    changes, slopes = changes[:, touching], system.flow_jacobian(state)[np.ix_(touching, system.users)]
+    if not np.isfinite(slopes).all():
+        name = np.array(list(model.transitions))[touching][np.isfinite(slopes).all(axis=1).argmin()]
+        raise Undefined(f"The flow of {str(name)!r} has no finite slope at the use-free state, so there is no R0.")
+    new = changes.sum(axis=0) > 0
+    return NextGeneration(model.users, changes[:, new] @ slopes[new], -changes[:, ~new] @ slopes[~new], state, growth)
+
+
+def on_a_route(F: Array, V: Array) -> Mask:
+    """The compartments that lie between becoming a user and recruiting another."""
+    return reachable(V != 0, F.any(axis=1)) & reachable(V.T != 0, F.any(axis=0))
+
+
+def spectral_radius(F: Array, V: Array) -> float:
+    route = on_a_route(F, V)
+    if not route.any():
+        return 0.0
+    F, V = F[np.ix_(route, route)], V[np.ix_(route, route)]
+    if np.linalg.eigvals(V).real.min() <= 1e-14 * np.abs(V).max():
+        return math.inf
+    return float(np.abs(np.linalg.eigvals(np.linalg.solve(V, F))).max())

@@ -1,0 +1,96 @@
+"""How R0, or any other quantity, depends on each parameter."""
+
+import math
+from collections.abc import Callable, Iterable
+
+import numpy as np
+from scipy.optimize import brentq
+
+from compartments import fields
+from compartments.model import Model
+from ode.analysis.dynamics import Undefined
+from ode.analysis.reproduction import r0
+
+Quantity = Callable[[Model], float]
+STEP = 1e-5
+
+
+def elasticities(model: Model, *, time: float = 0) -> dict[str, float]:
+    """d log R0 / d log p for each parameter p: the per cent by which R0 moves when p rises by one per cent."""
+    return elasticities_of(lambda varied: r0(varied, time=time), model.at(time))
+
+
+def elasticities_of(quantity: Quantity, model: Model, names: Iterable[str] | None = None) -> dict[str, float]:
+    """Central differences, good to about eight decimals; nan where the quantity is zero, infinite or undefined."""
+    base = quantity(model)
+
+    def elasticity(name: str) -> float:
+        if base == 0 or not math.isfinite(base):
+            return math.nan
+        value = {**model.compartments, **model.parameters}[name]
+        low, high = (value_at(quantity, model, name, value * (1 + step)) for step in (-STEP, STEP))
+        return round((high - low) / (2 * STEP * base), 9) + 0.0
+
+    return {name: elasticity(name) for name in (model.parameters if names is None else names)}
+
+
+def value_at(quantity: Quantity, model: Model, parameter: str, value: float) -> float:
+    """The quantity with one parameter changed, or nan where there is none."""
+    try:
+        return quantity(model.with_parameters(**{parameter: value}))
+    except Undefined:
+        return math.nan
+
+
+def critical_value(model: Model, parameter: str, *, time: float = 0, target: float = 1) -> float | None:
+    """The value of ``parameter`` nearest its own at which R0 = ``target``, or None if no value of it gives that."""
+    return crossing(lambda varied: r0(varied, time=time), model.at(time), parameter, target)
+
+
+def crossing(quantity: Quantity, model: Model, parameter: str, target: float = 1) -> float | None:
+    """Where ``quantity`` passes ``target``, searching outwards, 12 powers of ten each way, while flows stay valid."""
+    values = {**model.compartments, **model.parameters}
+    own = values[fields.choice(parameter, "parameter", values)]
+
+    def excess(value: float) -> float:
+        return float(np.clip(value_at(quantity, model, parameter, value), -1e300, 1e300)) - target
+
+    here = excess(own)
+    if here == 0:
+        return own
+    limit = largest_valid(model, parameter)
+    factors = [1.5, 2.5, 5, 10, 30, 100, 1e3, 1e4, 1e6, 1e9, 1e12]
+    upward = [min(own * f, limit) for f in factors] if own else [min(10.0**p, limit) for p in range(-12, 12, 2)]
+    ladders = [[own, *upward, upward[-1]], [own, *(own / f for f in factors), 0.0]]
+    for rung in range(1, len(factors) + 2):
+        brackets = [ladder[rung - 1 : rung + 1] for ladder in ladders if ladder[rung] != ladder[rung - 1]]
+        for inner, outer in brackets:
+            if excess(outer) * np.sign(here) <= 0 < excess(inner) * np.sign(here):
+                try:
+                    root = float(brentq(excess, inner, outer, xtol=1e-300, rtol=1e-13, maxiter=200, disp=False))
+                except ValueError:  # the quantity is undefined somewhere between them
+                    continue
+                if abs(excess(root)) < 1e-6 * max(abs(target), 1e-300):
+                    return root
+    return None
+
+
+def largest_valid(model: Model, parameter: str) -> float:
+    """The value beyond which a flow turns negative, such as 1 for a share p that appears as 1 - p."""
+    if parameter not in model.parameters:
+        return math.inf
+    flows = [flow for flow in model.scaled_flows.values() if parameter in flow.names]
+    each = (model.population or 1) / len(model.compartments)
+    scope = {**model.parameters, **dict.fromkeys(model.compartments, each), "total": model.population or 1, "t": 0}
+
+    def valid(value: float) -> bool:
+        return not any(flow.evaluate(scope | {parameter: value}) < 0 for flow in flows)
+
+    low = model.parameters[parameter]
+    high = (low or 1) * 1e13
+    if valid(high) or not valid(low):
+        return math.inf
+    for _ in range(110):
+        middle = (low + high) / 2
+        low, high = (middle, high) if valid(middle) else (low, middle)
+    return low

@@ -1,0 +1,144 @@
+"""The state of a population before use arrives."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg
+from scipy.sparse.csgraph import connected_components
+
+from compartments.model import Model
+from ode.analysis.dynamics import Dynamics, Mask, Undefined, reachable
+from ode.system import Array
+
+
+class UseFree(NamedTuple):
+    """Head counts without users. If ``growth`` is not zero, they are a steady composition at the starting size."""
+
+    state: Array
+    growth: float = 0.0
+
+
+def use_free_state(model: Model, *, time: float = 0) -> dict[str, float]:
+    """Each compartment's head count in the use-free state."""
+    return dict(zip(model.compartments, use_free(Dynamics(model, time)).state.tolist(), strict=True))
+
+
+def use_free(system: Dynamics) -> UseFree:
+    """Where the population settles once users and former users are put back among those who never used."""
+    if not system.users.any():
+        raise Undefined(
+            "No transition names its peers and the model lists no users, so there is no use-free state and no R0."
+        )
+    start = before_use(system)
+    _refuse_spontaneous_use(system, start)
+    found = _linear_limit(system, start) if _is_affine(system) else _nonlinear_limit(system, start)
+    if found is None or not found.state.any():
+        raise Undefined(
+            "Without users the population settles at no size above zero, and the flows depend on its size, "
+            "so there is no use-free state and no R0."
+        )
+    _refuse_spontaneous_use(system, found.state)
+    return found
+
+
+def arrows(system: Dynamics) -> Mask:
+    """Whether a transition leads from a compartment (column) to another (row)."""
+    return (system.stoichiometry > 0) @ (system.stoichiometry < 0).T
+
+
+def never_used(system: Dynamics) -> Mask:
+    """Non-users other than those whom one can join only by way of use."""
+    links, others = arrows(system), ~system.users
+    born = system.stoichiometry[:, system.stoichiometry.sum(axis=0) > 0].any(axis=1)
+    after_use = reachable(links, system.users)
+    at_risk = links[system.users].any(axis=0) & others
+    seeds = others & (born | ~after_use)
+    groups = connected_components(links, directed=False)[1]
+    for group in np.unique(groups[at_risk]):
+        candidates = at_risk & (groups == group)
+        if not seeds[groups == group].any() or not (candidates & reachable(links & others[:, None], seeds)).any():
+            seeds[np.where(candidates, system.start, -1).argmax()] = True
+    seeds |= at_risk & (system.start > 0) & ~reachable(links & others[:, None], seeds) & _recruited_first(system, links)
+    return reachable(links & others[:, None], seeds)
+
+
+def _recruited_first(system: Dynamics, links: Mask) -> Mask:
+    """Those at risk who are the only way into some compartment of users, unlike quitters who relapse."""
+    entries = links & system.users[:, None] & ~system.users
+    return entries[(entries.sum(axis=1) == 1) & ~links[:, system.users].any(axis=1)].any(axis=0)
+
+
+def before_use(system: Dynamics) -> Array:
+    """The starting counts, with users and former users shared among those at risk in their own part of the diagram."""
+    links, naive = arrows(system), never_used(system)
+    at_risk = naive & links[system.users].any(axis=0)
+    state = system.start * naive
+    groups = connected_components(links, directed=False)[1]
+    for group in np.unique(groups):
+        within = groups == group
+        homes = within & (at_risk if at_risk[within].any() else naive)
+        weights = system.start * homes if system.start[homes].any() else homes.astype(float)
+        if weights.any():
+            state = state + system.start[within & ~naive].sum() * weights / weights.sum()
+    return state
+
+
+def _refuse_spontaneous_use(system: Dynamics, state: Array) -> None:
+    entering = system.stoichiometry[system.users].sum(axis=0) > 0
+    active = entering & (system.flows(state) > 0)
+    if active.any():
+        name = list(system.model.transitions)[int(active.argmax())]
+        raise Undefined(
+            f"Transition {name!r} makes users even when there are none, so there is no use-free state and no R0."
+        )
+
+
+def _is_affine(system: Dynamics) -> bool:
+    """Whether, without users, every flow is a constant plus a multiple of each count."""
+    steps = np.random.default_rng(0).uniform(0.1, 1, (2, len(system.names))) * ~system.users * system.size
+    first, second, middle = system.flows(np.array([1e-3 * steps[0], 100 * steps[1], 5e-4 * steps[0] + 50 * steps[1]]))
+    return bool(np.all(np.abs(first + second - 2 * middle) <= 1e-12 * np.abs(middle)))
+
+
+def _linear_limit(system: Dynamics, start: Array) -> UseFree | None:
+    """The limit of X' = M X + b, over the compartments that ever hold anyone."""
+    inside = ~system.users * system.size
+    slopes = system.flow_jacobian(inside)
+    matrix = system.stoichiometry @ slopes
+    constant = system.flows(0 * start)
+    inflow = system.stoichiometry @ np.where(np.isfinite(constant), constant, 0)
+    live = reachable((matrix != 0) & ~system.users[:, None], ((start > 0) | (inflow > 0)) & ~system.users)
+    if not live.any():
+        return None
+    matrix, inflow = matrix[np.ix_(live, live)], inflow[live]
+    noise = 1e-12 * np.abs(slopes[:, live]).max()
+    growth = float(np.linalg.eigvals(matrix).real.max())
+    state = np.zeros_like(start)
+    if growth < -noise and inflow.any():
+        state[live] = np.linalg.solve(matrix, -inflow)
+        return UseFree(np.maximum(state, 0))
+    growth = growth if abs(growth) > noise else 0.0
+    if (growth and not system.homogeneous) or inflow.any():
+        return None if growth else _nonlinear_limit(system, start)
+    # The start's projection on the leading eigenspace: right vectors R, left vectors L, R (L R)^-1 L X.
+    left, strengths, right = linalg.svd(matrix - growth * np.eye(len(matrix)))
+    null = strengths <= max(noise, strengths[-1])
+    overlap = left[:, null].T @ right[null].T
+    if np.abs(np.linalg.det(overlap)) < 1e-9:
+        return _nonlinear_limit(system, start)
+    state[live] = right[null].T @ np.linalg.solve(overlap, left[:, null].T @ start[live])
+    state[state < 1e-13 * state.max()] = 0
+    return UseFree(state * (start.sum() / state.sum()) if growth else state, growth)
+
+
+def _nonlinear_limit(system: Dynamics, start: Array) -> UseFree | None:
+    followed = Dynamics(system.model, system.time, shares=True) if system.homogeneous and start.any() else system
+    state = followed.run(start, empty=system.users)
+    if state is None or not state.any():
+        return None
+    live = state > 0
+    for _ in range(4):  # Newton's method; least squares leaves conserved totals nearly alone
+        slopes, change = followed.jacobian(state)[np.ix_(live, live)], followed.derivative(state)[live]
+        state[live] -= np.linalg.lstsq(slopes, change, rcond=1e-11)[0]
+    growth = float(system.growth(state)) if followed.shares else 0.0
+    return UseFree(state, growth if abs(growth) * state.sum() > 1e-11 * np.abs(system.flows(state)).sum() else 0.0)
