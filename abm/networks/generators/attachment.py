@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from abm.compiling import compiled
-from abm.networks.generators.rows import below, from_distinct, tie_count
+from abm.networks.generators.rows import from_distinct, tie_count
 from abm.networks.network import Network
 
 
@@ -32,7 +32,7 @@ def _attach(ends: np.ndarray, founders: int, chosen_by: np.ndarray, rng: np.rand
         earlier = filled
         due = founding + 2 * ((len(ends) - founding) // 2 * (person + 1 - founders) // (nodes - founders))
         while filled < due:
-            friend = ends[below(rng, earlier)]
+            friend = ends[int(rng.random() * earlier)]
             if chosen_by[friend] != person:
                 chosen_by[friend] = person
                 ends[filled], ends[filled + 1] = person, friend

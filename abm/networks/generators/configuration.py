@@ -3,14 +3,13 @@
 import numpy as np
 
 from abm.compiling import compiled
-from abm.networks.generators.rows import below, evenly, tie_count, with_mates
-from abm.networks.generators.switching import can_switch, mix, switch
+from abm.networks.generators.rows import evenly, tie_count, with_mates
+from abm.networks.generators.switching import mend, mix
 from abm.networks.network import Network, owners
 from compartments.errors import InputError
 
 # Mending takes about k^3 steps, whatever the number of people.
 MAX_MEAN_DEGREE = 1000
-_TRIES = 2000
 # Mending bends the distribution a little. It matters, and mixing is cheap, where this share of ties needed it.
 _BENT, _CHEAP = 0.02, 100_000
 
@@ -36,7 +35,7 @@ def configuration(nodes: int, rng: np.random.Generator, degrees: np.ndarray) -> 
     np.cumsum(degrees, out=start[1:])
     other, mate = np.empty(start[-1], np.int32), np.empty(start[-1], np.int32)
     _match_ends(start, other, mate, rng)
-    mended = _mend(start, other, mate, np.full(nodes, -1, np.int32), rng)
+    mended = mend(start, other, mate, np.full(nodes, -1, np.int32), rng)
     if mended < 0:
         start, other, mate = _havel_hakimi(degrees)
     if mended < 0 or _BENT * len(other) / 2 < mended < len(other) < _CHEAP:
@@ -60,9 +59,9 @@ def graphical(degrees: np.ndarray) -> bool:
 
 @compiled
 def _match_ends(start: np.ndarray, other: np.ndarray, mate: np.ndarray, rng: np.random.Generator) -> None:
-    """A uniform perfect matching of the slots, grown in place: each new pair stays together or splits an earlier one."""
+    """A uniform perfect matching of slots, grown in place: each new pair stays together or splits an earlier one."""
     for slot in range(0, len(mate), 2):
-        drawn = below(rng, slot + 1)
+        drawn = int(rng.random() * (slot + 1))
         if drawn < slot:
             mate[slot] = mate[drawn]
             mate[mate[drawn]] = slot
@@ -70,26 +69,6 @@ def _match_ends(start: np.ndarray, other: np.ndarray, mate: np.ndarray, rng: np.
     for person in range(len(start) - 1):
         for slot in range(start[person], start[person + 1]):
             other[mate[slot]] = person
-
-
-@compiled
-def _mend(start: np.ndarray, other: np.ndarray, mate: np.ndarray, seen_by: np.ndarray, rng: np.random.Generator) -> int:
-    """Switch each self-loop and repeat with a random tie. Returns how many there were, or -1 if one will not go."""
-    mended = 0
-    for person in range(len(start) - 1):
-        seen_by[person] = person
-        for slot in range(start[person], start[person + 1]):
-            if seen_by[other[slot]] == person:
-                for _ in range(_TRIES):
-                    partner = below(rng, len(other))
-                    if can_switch(start, other, mate, slot, partner):
-                        switch(other, mate, slot, partner)
-                        break
-                else:
-                    return -1
-                mended += 1
-            seen_by[other[slot]] = person
-    return mended
 
 
 def _havel_hakimi(degrees: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

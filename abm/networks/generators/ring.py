@@ -3,7 +3,7 @@
 import numpy as np
 
 from abm.compiling import compiled
-from abm.networks.generators.rows import below, evenly, from_distinct, holds, tie_count
+from abm.networks.generators.rows import evenly, from_distinct, tie_count
 from abm.networks.network import Network
 
 # Someone who is tied to nearly everyone keeps the old tie after this many draws of people they know already.
@@ -49,16 +49,24 @@ def _fill_ring(first: np.ndarray, pairs: np.ndarray) -> None:
 
 
 @compiled
+def _lists(first: np.ndarray, ends: np.ndarray, owner: int, person: int) -> bool:
+    stretch = ends[2 * first[owner] : 2 * first[owner + 1]]
+    found = False
+    for place in range(len(stretch)):
+        found |= stretch[place] == person
+    return found
+
+
+@compiled
 def _rewire(first: np.ndarray, ends: np.ndarray, p: float, rng: np.random.Generator) -> None:
     nodes = len(first) - 1
     for person in range(nodes):
-        low, high = 2 * first[person], 2 * first[person + 1]
         for tie in range(first[person], first[person + 1]):
             if rng.random() >= p:
                 continue
             for _ in range(_TRIES):
-                new = below(rng, nodes)
+                new = int(rng.random() * nodes)
                 # A person's own stretch of ends holds that person too, which rules out a self-loop.
-                if not (holds(ends, low, high, new) or holds(ends, 2 * first[new], 2 * first[new + 1], person)):
+                if not (_lists(first, ends, person, new) or _lists(first, ends, new, person)):
                     ends[2 * tie + 1] = new
                     break

@@ -1,33 +1,9 @@
-"""What all generators share: turning pairs into rows, and asking whether two people are tied."""
+"""What all generators share: counting ties, and turning pairs into rows."""
 
 import numpy as np
 
 from abm.compiling import compiled
 from abm.networks.network import Network
-
-
-@compiled
-def below(rng: np.random.Generator, bound: int) -> int:
-    """A uniform whole number from 0 to ``bound`` - 1."""
-    return int(rng.random() * bound)
-
-
-@compiled
-def holds(people: np.ndarray, first: int, last: int, person: int) -> bool:
-    """Whether ``person`` is in ``people[first:last]``. It has no early exit, so that it compiles to vector code."""
-    row = people[first:last]
-    found = False
-    for place in range(len(row)):
-        found |= row[place] == person
-    return found
-
-
-@compiled
-def tied(start: np.ndarray, other: np.ndarray, one: int, two: int) -> bool:
-    """Whether two people are tied, from the shorter of their rows."""
-    if start[one + 1] - start[one] > start[two + 1] - start[two]:
-        one, two = two, one
-    return holds(other, start[one], start[one + 1], two)
 
 
 @compiled

@@ -1,0 +1,182 @@
+"""Adjacency matrices, with or without labels. The person in the row names the person in the column."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from abm.networks.readers.edges import whole_names
+from abm.networks.readers.framing import skipped
+from abm.networks.readers.headings import nomination_columns, role_columns
+from abm.networks.readers.table import Table, is_number, is_value
+from abm.networks.readers.ties import Reading, Ties, examples
+from compartments.errors import InputError
+
+_TITLE_LINES = 10
+# A square table with more columns than this is no list of ties.
+_WIDE = 8
+
+
+class _Square(NamedTuple):
+    """One way to see a table as a matrix."""
+
+    cells: Table
+    across: list[str] | None
+    down: list[str] | None
+
+
+def read_matrix(table: Table, reading: Reading) -> Ties | None:
+    """The ties, if the table is a matrix."""
+    for top in range(min(len(table), _TITLE_LINES)):
+        if square := _find_square(table[top:], reading):
+            skipped(table, top, reading.notes)
+            return _square_ties(square, reading)
+        if sum(map(bool, table.row(top))) > 1 and all(map(is_value, table.row(top)[1:])) and top:
+            break
+    if reading.layout == "matrix" or _is_broken_matrix(table):
+        rows = table[table.widths > 1]
+        width = Counter(rows.widths.tolist() or [1]).most_common(1)[0][0]
+        uneven = np.flatnonzero(rows.widths[1:] != width)
+        detail = f" (line {rows.lines[uneven[0] + 1]} has {rows.widths[uneven[0] + 1]})" if len(uneven) else ""
+        raise reading.error(
+            f"an adjacency matrix has a row and a column for each person and a number in each cell, but this has "
+            f"{len(rows)} rows of {width} cells{detail}. If it is a list of ties, use --layout edges"
+        )
+    return None
+
+
+def cell_ties(values: np.ndarray, labels: list[str] | None, mutual: bool = False) -> Ties:
+    """The ties of a square array, in which 0 is no tie and NaN a missing answer."""
+    rows, columns = np.nonzero(values)
+    return Ties(np.column_stack([rows, columns]), len(values), labels, values[rows, columns], mutual, exhaustive=True)
+
+
+def _find_square(table: Table, reading: Reading) -> _Square | None:
+    if len(table) < 2 or len(table) > table.width + 2:
+        return None
+    table = table.without_margin()
+    head, body = table.row(0), table[1:]
+    forced, people = reading.layout == "matrix", len(body)
+    if len(head) in (people, people + 1) and body.width <= people + 1 and reading.header is not False:
+        across, down = whole_names(head[-people:]), whole_names(table.text(body.column(0)))
+        square = _Square(body.after_columns(1), across, down)
+        alike = set(across) == set(down)
+        if alike and _has_labels(square, head, reading):
+            return square
+        headed = not (role_columns(head) or nomination_columns(head)) and not all(map(is_value, head[-people:]))
+        distinct = len(set(down)) == people and body.width == people + 1
+        if (headed or not head[0]) and distinct and _holds_ties(square.cells, forced):
+            return square
+        if len(head) == people >= body.width and len(set(head)) == people:
+            numbered = head in ([str(n) for n in range(people)], [str(n + 1) for n in range(people)]) and people > 2
+            if (headed or numbered or reading.header) and _holds_ties(body, forced):
+                return _Square(body, whole_names(head), None)
+    if reading.header:
+        return None
+    if table.width == len(table) + 1:
+        down = table.text(table.column(0))
+        cells = table.after_columns(1)
+        if len(set(down)) == len(down) and (forced or len(down) > 2) and _holds_ties(cells, forced):
+            return _Square(cells, None, whole_names(down))
+    if table.width == len(table) and _holds_ties(table, forced):
+        return _Square(table, None, None)
+    return None
+
+
+def _has_labels(square: _Square, head: list[str], reading: Reading) -> bool:
+    """The first row repeats the first column. So it does in any symmetric matrix, hence the care with numbers."""
+    people = len(square.cells)
+    corner = head[0] if len(head) > people else ""
+    if not (is_number(corner) and all(map(is_number, head))):
+        return _all_values(square.cells) if people < 4 else not all(map(is_value, head)) or not corner
+    if reading.header or people < 3 or len(set(head[1:])) < people:
+        return bool(reading.header)
+    if set(square.cells.text(np.unique(square.cells.grid(people)))) <= {"0", "1", ""}:
+        return True
+    if head[1:] == [str(person + 1) for person in range(people)]:
+        raise reading.error("are its first row and column labels, or weights? Use --header or --no-header")
+    return False
+
+
+def _all_values(cells: Table) -> bool:
+    return all(map(is_value, cells.text(np.flatnonzero(cells.present(cells.grid(len(cells)))))))
+
+
+def _holds_ties(cells: Table, forced: bool) -> bool:
+    """Whether a square of cells is a matrix, and not a short list of ties that happens to be square."""
+    size = len(cells)
+    grid = cells[:200].grid(min(size, 200))
+    words = np.array(cells.text(grid.ravel()), object).reshape(grid.shape)
+    valid = np.vectorize(is_value, otypes=[bool])(words)
+    if forced or size > _WIDE:
+        return bool(valid[0].mean() > 0.6 and valid.mean() > 0.9 and valid[:, 0].mean() > 0.6)
+    if not valid.all() or (len(set(cells.widths.tolist())) > 1 and cells.separator == " " and not _is_triangle(cells)):
+        return False
+    empty = np.vectorize(lambda word: not is_number(word) or not word.lower().split("e")[0].strip("0.,"))(words)
+    if empty.diagonal().all() and (size > 2 or words[0, 1] == words[1, 0] or empty.sum() > 2):
+        return True
+    return len(set(words[~empty])) <= 1 or (size > 3 and empty.mean() > 0.3)
+
+
+def _is_triangle(cells: Table) -> bool:
+    return bool(np.all(np.diff(cells.widths) == 1) and cells.widths[0] <= 1)
+
+
+def _is_broken_matrix(table: Table) -> bool:
+    """Whether a table that is not square is nearly all 0s and 1s, which as a list would be ties among two people."""
+    body = table[min(len(table) // 2, _TITLE_LINES) :][:200]
+    if body.width < 3 or len(table) < 3:
+        return False
+    words = [word for index in range(1, min(body.width, 30)) for word in table.text(body.column(index)) if word]
+    binary = {"0", "1", "0.0", "1.0"}
+    if body.width == 3:
+        return set(words) | set(table.text(body.column(0))) <= binary and len(table) > 3
+    second = [word for word in table.text(body.column(1)) if word]
+    zeros = np.mean([is_number(word) and not word.lower().split("e")[0].strip("0.,") for word in words])
+    return (set(second) <= binary and set(words) <= binary | {"9"}) or (body.width > _WIDE and zeros > 0.6)
+
+
+def _square_ties(square: _Square, reading: Reading) -> Ties:
+    cells, across, down = square
+    size = len(cells)
+    triangle = _is_triangle(cells)
+    if cells.separator == " " and not triangle and (cells.widths != size).any():
+        row = int(np.argmax(cells.widths != size))
+        raise InputError(f"{cells.at(row)} has {cells.widths[row]} values, but the matrix has {size} rows")
+    for names in (across, down):
+        if names and (twice := [name for name, count in Counter(names).items() if count > 1 or not name]):
+            raise reading.error(f"each row and column needs a label of its own, but {examples(twice)} is not one")
+    grid = cells.grid(size)
+    if across and down and across != down:
+        grid = grid[:, _column_order(across, down, reading)]
+    diagonal = [code if is_number(cells.words[code]) else 0 for code in grid.diagonal().tolist()]
+    np.fill_diagonal(grid, diagonal)
+    values = cells.numbers(grid, reading.missing or ())
+    values[grid == 0] = 0
+    if size <= 3 and reading.layout is None and not across:
+        reading.notes.append("Read it as an adjacency matrix; if it is a list of ties, use --layout edges.")
+    return cell_ties(values, down or across, mutual=triangle and cells.separator == " ")
+
+
+def _column_order(across: list[str], down: list[str], reading: Reading) -> list[int]:
+    """Where each row's person stands among the columns."""
+    place = {name: index for index, name in enumerate(across)}
+    strangers = [name for name in down if name not in place]
+    if not strangers:
+        return [place[name] for name in down]
+    # R writes V1 or X1 above the column of row 1, and dots for spaces.
+    alike = all(
+        "".join(filter(str.isalnum, top)).casefold().endswith("".join(filter(str.isalnum, side)).casefold())
+        for top, side in zip(across, down, strict=True)
+    )
+    numbered = any(
+        all(name.lstrip("VXar") == str(index + base) for index, name in enumerate(names))
+        for names in (across, down)
+        for base in (0, 1)
+    )
+    if not (alike or (numbered and len(strangers) == len(down))):
+        raise reading.error(
+            f"rows and columns must name the same people, but no column is headed {examples(strangers)}"
+        )
+    reading.notes.append("The columns are labelled unlike the rows, and were taken to be in the same order.")
+    return list(range(len(down)))
