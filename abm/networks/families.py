@@ -14,6 +14,8 @@ from abm.networks.network import Network, check_size
 from compartments.errors import InputError, unknown, whole
 from compartments.text import parse_number
 
+MAX_COMPLETE = 3000
+
 
 @dataclass(frozen=True)
 class Family:
@@ -130,6 +132,14 @@ def _checked(key: str, value: float, setting: _Setting) -> float:
         span = f"at least {setting.least:g}" + f" and at most {setting.most:g}" * math.isfinite(setting.most)
         raise InputError(f"{key}, {setting.about}, must be {'a whole number, ' * setting.whole}{span}, not {value:g}")
     return value
+
+
+def complete(nodes: int) -> Network:
+    """Everyone tied to everyone, for when a well-mixed population has to be held as a network."""
+    if whole(nodes, "the number of people", least=1) > MAX_COMPLETE:
+        raise InputError(f"a complete network is written out for at most {MAX_COMPLETE:,} people, not {nodes:,}")
+    other = np.nonzero(~np.eye(nodes, dtype=bool))[1].astype(np.int32)
+    return Network(np.arange(nodes + 1, dtype=np.int64) * (nodes - 1), other, name="complete")
 
 
 def configuration_model(degrees: Iterable[int]) -> Family:

@@ -134,19 +134,26 @@ class Network:
         labels = range(self.nodes) if self.labels is None else self.labels
         columns = {key: values.tolist() for key, values in self.attributes.items()}
         graph.add_nodes_from((label, {key: columns[key][i] for key in columns}) for i, label in enumerate(labels))
-        owner = owners(self)
-        kept = self.listens > 0 if self.directed and self.listens is not None else owner < self.other
-        ties = [(labels[i], labels[j]) for i, j in zip(owner[kept].tolist(), self.other[kept].tolist(), strict=True)]
-        if self.weighted and self.listens is not None:
-            graph.add_weighted_edges_from((*tie, w) for tie, w in zip(ties, self.listens[kept].tolist(), strict=True))
-        else:
+        pairs, weights = listed_ties(self)
+        ties = [(labels[i], labels[j]) for i, j in pairs.tolist()]
+        if weights is None:
             graph.add_edges_from(ties)
+        else:
+            graph.add_weighted_edges_from((*tie, weight) for tie, weight in zip(ties, weights.tolist(), strict=True))
         return graph
 
 
 def owners(network: Network) -> np.ndarray:
     """The person at the near end of each slot."""
     return np.repeat(np.arange(network.nodes, dtype=np.int32), network.degrees)
+
+
+def listed_ties(network: Network) -> tuple[np.ndarray, np.ndarray | None]:
+    """Each tie once, or each arc if directed, as rows (i, j); and their weights if weighted."""
+    owner, listens = owners(network), network.listens
+    kept = listens > 0 if listens is not None and network.directed else owner < network.other
+    weights = listens[kept] if listens is not None and network.weighted else None
+    return np.column_stack([owner[kept], network.other[kept]]), weights
 
 
 def check_size(nodes: int, edges: float = 0) -> None:

@@ -11,12 +11,14 @@ import typer
 
 from compare.cli.groups import flattened
 from compare.cli.models import models
+from compare.cli.network import network
 from compare.cli.solve import solve
 from compartments.errors import InputError
 
 COMMANDS: dict[str, Callable[..., None]] = {
     "models": models,
     "solve": solve,
+    "network": network,
 }
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)

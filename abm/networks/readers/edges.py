@@ -47,6 +47,11 @@ def read_edges(table: Table, reading: Reading) -> Ties:
         table = table[tied]
     elif weight is None and len(pairs) > 10 and labels[:2] == [str(len(labels)), str(len(pairs) - 1)]:
         reading.notes.append(f"Read line {table.lines[0]} as a tie; if it counts people and ties, use --header.")
+    if reading.columns is None and reading.layout is None and 2 * np.sum(pairs[:, 0] == pairs[:, 1]) > len(pairs) > 10:
+        raise reading.error(
+            "most rows name the same person twice, so it looks like a table of answers, which goes with --states. "
+            "If it is a list of ties, use --layout edges, or name the columns of people with --columns"
+        )
     values = None if weight is None else table.numbers(table.column(weight), reading.missing or ())
     return Ties(pairs, len(labels), labels, values)
 

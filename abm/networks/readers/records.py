@@ -56,9 +56,8 @@ class Records:
         name = next((folded[word] for word in wanted if word in folded), None)
         if name is None:
             if self.reading.columns or (self.reading.weighted and folded):
-                raise self.reading.error(
-                    f"its ties have no {wanted[0]!r}; name the weight with --columns, from: {', '.join(folded.values()) or 'none'}"
-                )
+                have = f"name the weight with --columns, from {examples(list(folded.values()))}"
+                raise self.reading.error(f"its ties have no {wanted[0]!r}; {have if folded else 'they have no fields'}")
             return None
         texts = self.fields.get(name, {})
         default = self.defaults.get(name, "1")
