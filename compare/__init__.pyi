@@ -1,0 +1,6 @@
+from .auditing.findings import audit as audit
+from .comparisons import compare as compare
+from .ensembles import ensemble as ensemble
+from .plots.diagram import flow_diagram as flow_diagram
+from .storage import load_runs as load_runs
+from .storage import save_runs as save_runs

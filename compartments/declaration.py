@@ -7,6 +7,7 @@ from copy import deepcopy
 from typing import TYPE_CHECKING, Any
 
 from compartments import fields, transitions
+from compartments.claims import Names, read_claims
 from compartments.errors import InputError
 from compartments.fields import Entry, Frozen, at
 from compartments.transitions import Transition
@@ -33,6 +34,8 @@ def read(given: Mapping[str, Any]) -> dict[str, Any]:
     outputs, output_notes = _outputs(given["outputs"], kinds)
     with at("claims"):
         claims = Frozen(deepcopy(dict(fields.table(given["claims"]))))
+    scenarios = _scenarios(given["scenarios"], entries)
+    read_claims(claims, Names(counts, values, moves, outputs, scenarios))
     return {
         **{key: fields.text(given[key], key) for key in ("name", "title", "citation", "time_unit")},
         "horizon": fields.amount(given["horizon"], "horizon", positive=True),
@@ -44,7 +47,7 @@ def read(given: Mapping[str, Any]) -> dict[str, Any]:
         "about": Frozen({name: entry.about for name, entry in entries.items() if entry.about} | output_notes),
         "origins": Frozen({name: entry.origin for name, entry in entries.items() if entry.origin}),
         "users": infer_users(counts, moves.values()) if given["users"] is None else _users(given["users"], list(start)),
-        "scenarios": _scenarios(given["scenarios"], entries),
+        "scenarios": scenarios,
         "scenario": None,
         "schedules": schedules(given["schedules"], values),
         "claims": claims,

@@ -1,16 +1,19 @@
 """Exact derivatives of expressions, and from them the Jacobian of a model's flows. SymPy is not needed for these."""
 
 import math
+import operator
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from compartments.expressions import Expression, as_expression
+from compartments.expressions import OPERATIONS, Expression, as_expression
 from compartments.model import Model
 from ode.system import Array
 
+Function = Callable[[Mapping[str, Any]], Any]
+Gradient = tuple[int, int, Function]
 ZERO, ONE = as_expression(0), as_expression(1)
 
 
@@ -71,10 +74,24 @@ def differentiate(expression: Expression, *names: str) -> Expression:
     return result
 
 
+def _function(expression: Expression) -> Function:
+    """``expression.evaluate`` as nested closures, which are several times quicker than walking the tree each time."""
+    if expression.op == "name":
+        return operator.itemgetter(expression.name)
+    if expression.op == "number":
+        value = np.float64(expression.value)
+        return lambda _: value
+    operation, (first, *rest) = OPERATIONS[expression.op], map(_function, expression.args)
+    if not rest:
+        return lambda scope: operation(first(scope))
+    second = rest[0]
+    return lambda scope: operation(first(scope), second(scope))
+
+
 @lru_cache(maxsize=64)
-def _gradients(formulas: tuple[Expression, ...], names: tuple[str, ...]) -> list[tuple[int, int, Expression]]:
-    entries = ((i, j, differentiate(f, name, "total")) for i, f in enumerate(formulas) for j, name in enumerate(names))
-    return [entry for entry in entries if entry[2] != ZERO]
+def _prepared(formulas: tuple[Expression, ...], names: tuple[str, ...]) -> tuple[list[Function], list[Gradient]]:
+    slopes = ((i, j, differentiate(f, name, "total")) for i, f in enumerate(formulas) for j, name in enumerate(names))
+    return list(map(_function, formulas)), [(i, j, _function(slope)) for i, j, slope in slopes if slope != ZERO]
 
 
 class Formulas:
@@ -86,27 +103,29 @@ class Formulas:
 
     def __init__(self, model: Model, formulas: Sequence[Expression] | None = None) -> None:
         self.names = tuple(model.compartments)
-        self.parameters: Mapping[str, Any] = model.parameters
-        self._formulas = tuple(model.scaled_flows.values() if formulas is None else formulas)
-        self._gradients = _gradients(self._formulas, self.names)
+        self.parameters: Mapping[str, Any] = {name: np.float64(value) for name, value in model.parameters.items()}
+        chosen = tuple(model.scaled_flows.values() if formulas is None else formulas)
+        self._formulas, self._gradients = _prepared(chosen, self.names)
 
     def _scope(self, time: Any, state: Array) -> dict[str, Any]:
-        counts = {name: state[..., index] for index, name in enumerate(self.names)}
-        return {**self.parameters, **counts, "total": state.sum(axis=-1), "t": time}
+        counts = dict(zip(self.names, state.transpose(-1, *range(state.ndim - 1)), strict=True))
+        return {**self.parameters, **counts, "total": state.sum(axis=-1), "t": np.float64(time)}
 
     def values(self, time: Any, state: Array) -> Array:
         scope = self._scope(time, state)
         values = np.empty((*state.shape[:-1], len(self._formulas)))
-        for index, formula in enumerate(self._formulas):
-            values[..., index] = formula.evaluate(scope)
+        with np.errstate(all="ignore"):
+            for index, formula in enumerate(self._formulas):
+                values[..., index] = formula(scope)
         return values
 
     def jacobian(self, time: Any, state: Array) -> Array:
         """d formula (row) / d compartment (column). The ODE's Jacobian is the stoichiometry times that of the flows."""
         scope = self._scope(time, state)
         matrix = np.zeros((*state.shape[:-1], len(self._formulas), len(self.names)))
-        for row, column, gradient in self._gradients:
-            matrix[..., row, column] = gradient.evaluate(scope)
+        with np.errstate(all="ignore"):
+            for row, column, gradient in self._gradients:
+                matrix[..., row, column] = gradient(scope)
         undefined = np.isnan(matrix)
         return np.where(undefined, self._from_above(time, state), matrix) if undefined.any() else matrix
 

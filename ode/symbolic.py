@@ -5,7 +5,7 @@ For numbers, :class:`ode.jacobian.Formulas` gives the flows' exact Jacobian with
 
 import operator
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import sympy
@@ -82,9 +82,27 @@ class _Printer(StrPrinter):
         return "exp(1)"
 
 
-def text(formula: sympy.Expr) -> str:
+def _readable(formula: sympy.Basic, last: Sequence[str]) -> sympy.Basic:
+    """The same, ordered as a paper would print it: plus before minus, and the names in ``last`` ending a product."""
+    if not formula.args:
+        return formula
+
+    def rank(part: Any) -> tuple[Any, ...]:
+        if formula.is_Add:
+            return part.could_extract_minus_sign(), part.is_number, size(part, 50), str(part)
+        place = max((last.index(s.name) for s in part.free_symbols if s.name in last), default=-1)
+        return not part.is_Number, place, size(part, 50), str(part)
+
+    if formula.is_Add or formula.is_Mul:
+        return formula.func(*(_readable(arg, last) for arg in sorted(formula.args, key=rank)), evaluate=False)
+    if formula.is_Pow or isinstance(formula, sympy.Max | sympy.Min):
+        return formula.func(*(_readable(arg, last) for arg in formula.args), evaluate=False)
+    return formula
+
+
+def text(formula: sympy.Expr, last: Sequence[str] = ()) -> str:
     """A formula as one would write it in a model file."""
-    return str(_Printer({"full_prec": False}).doprint(formula)).replace("**", "^")
+    return str(_Printer({"full_prec": False, "order": "none"}).doprint(_readable(formula, last))).replace("**", "^")
 
 
 def latex_name(name: str) -> str:
@@ -93,17 +111,18 @@ def latex_name(name: str) -> str:
     def word(part: str) -> str:
         if part.lower() in greek_letters_set and part[1:].islower():
             return str(sympy.latex(sympy.Symbol(part)))
-        return part if len(part) == 1 or part.isdigit() else r"\mathrm{" + part.replace("_", r"\_") + "}"
+        return (
+            part if (len(part) == 1 and part != "_") or part.isdigit() else r"\mathrm{" + part.replace("_", r"\_") + "}"
+        )
 
     parts = re.fullmatch(r"([^\W\d_]+)(?:_([^\W_]+)|(\d+))", name)
-    return (
-        f"{word(parts[1])}_{{{word(parts[2] or parts[3])}}}" if parts else word(name).replace("_", r"\_", name == "_")
-    )
+    return f"{word(parts[1])}_{{{word(parts[2] or parts[3])}}}" if parts else word(name)
 
 
-def latex(formula: Expression | sympy.Expr) -> str:
+def latex(formula: Expression | sympy.Expr, last: Sequence[str] = ()) -> str:
     converted = to_sympy(formula) if isinstance(formula, Expression) else formula
-    return str(sympy.latex(converted, symbol_names={s: latex_name(s.name) for s in converted.free_symbols}))
+    names = {each: latex_name(each.name) for each in converted.free_symbols}
+    return str(sympy.latex(_readable(converted, last), symbol_names=names, order="none", mul_symbol=r"\,"))
 
 
 def latex_equations(model: Model) -> dict[str, str]:
@@ -112,7 +131,8 @@ def latex_equations(model: Model) -> dict[str, str]:
     def term(sign: str, flow: Expression) -> str:
         converted = to_sympy(flow)
         bracketed = converted.is_Add or converted.could_extract_minus_sign()
-        return f" {sign} " + (rf"\left({latex(converted)}\right)" if bracketed else latex(converted))
+        shown = latex(converted, [*model.compartments, "total"])
+        return f" {sign} " + (rf"\left({shown}\right)" if bracketed else shown)
 
     def side(name: str) -> str:
         moves = model.transitions.values()

@@ -9,15 +9,22 @@ from typing import Annotated, Any
 
 import typer
 
-from compare.cli.groups import flattened
+from compare.cli.analyze import analyze
+from compare.cli.audit import audit
+from compare.cli.comparing import compare
+from compare.cli.groups import flattened, given
 from compare.cli.models import models
 from compare.cli.network import network
 from compare.cli.solve import solve
 from compartments.errors import InputError
 
+INTERRUPTED = 130  # the status with which Typer answers Ctrl-C
 COMMANDS: dict[str, Callable[..., None]] = {
     "models": models,
     "solve": solve,
+    "compare": compare,
+    "analyze": analyze,
+    "audit": audit,
     "network": network,
 }
 
@@ -45,6 +52,22 @@ def _print_note(message: Warning | str, *details: Any, **more: Any) -> None:
     print(f"note: {message}", file=sys.stderr)
 
 
+def _tidy_up() -> None:
+    from compare.cli.resuming import drop_if_empty
+
+    out = given.get({}).get("out")
+    if out is not None and sys.argv[1] in COMMANDS:
+        drop_if_empty(out, sys.argv[1])
+
+
+def _abandon() -> None:
+    """Exit at once after Ctrl-C, without waiting for a thread that is compiling or drawing a huge network."""
+    options = given.get({})
+    hint = "; add --resume to the same command to go on" if options.get("out") and "resume" in options else ""
+    print(f"\ninterrupted{hint}", file=sys.stderr, flush=True)
+    os._exit(INTERRUPTED)
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper) and stream.encoding.lower() != "utf-8":
@@ -57,4 +80,9 @@ def main() -> None:
         except (InputError, MemoryError) as error:
             cause = error if isinstance(error, InputError) else "not enough memory; use fewer people, runs or points"
             print(f"error: {cause}", file=sys.stderr)
+            _tidy_up()
             sys.exit(2)
+        except SystemExit as stop:
+            if stop.code == INTERRUPTED:
+                _abandon()
+            raise

@@ -2,11 +2,10 @@
 
 import copy
 import warnings
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
-from scipy import integrate, linalg
 
 from compartments.errors import InputError, number
 from compartments.model import Model
@@ -26,9 +25,25 @@ def varies_in_time(model: Model) -> bool:
 
 def reachable(links: Mask, seeds: Mask) -> Mask:
     """``seeds`` and all that they lead to, where ``links[i, j]`` leads from j to i."""
-    while ((more := seeds | links[:, seeds].any(axis=1)) != seeds).any():
+    while ((more := seeds | (links @ seeds)) != seeds).any():
         seeds = more
     return seeds
+
+
+def parts(links: Mask) -> list[Mask]:
+    """The separate parts of a diagram, such as hosts and vectors."""
+    found: list[Mask] = []
+    left = np.ones(len(links), bool)
+    while left.any():
+        found.append(reachable(links | links.T, np.arange(len(links)) == left.argmax()))
+        left &= ~found[-1]
+    return found
+
+
+@lru_cache(maxsize=8)
+def _spread(compartments: int) -> Array:
+    rng, count = np.random.default_rng(0), 40 + 3 * compartments
+    return rng.dirichlet(np.ones(compartments), count) * 10 ** rng.uniform(-4, 2, (count, 1))
 
 
 class Dynamics:
@@ -98,35 +113,45 @@ class Dynamics:
         return np.subtract(*self.balance_jacobians(state))
 
     def at_rest(self, state: Array, tolerance: float = 1e-9) -> Any:
-        """Whether each compartment's gains match its losses, relative to their own size."""
-        gains, losses = self.balance(state)
-        return (np.abs(gains - losses) <= tolerance * (np.abs(gains) + np.abs(losses))).all(axis=-1) & np.isfinite(
-            gains + losses
-        ).all(axis=-1)
+        """Whether each compartment's gains match its losses, relative to their own size and to their slopes."""
+        with np.errstate(all="ignore"):
+            gains, losses = self.balance(state)
+            slopes = np.nan_to_num(np.abs(self.jacobian(state)) * np.abs(state[..., None, :]), posinf=0).sum(axis=-1)
+            close = np.abs(gains - losses) <= tolerance * (np.abs(gains) + np.abs(losses) + slopes)
+            return (close & np.isfinite(gains + losses)).all(axis=-1)
+
+    def check_start(self) -> None:
+        """Refuse values at which a flow is negative or undefined from the outset."""
+        for (name, move), flow in zip(self.model.transitions.items(), self.flows(self.start), strict=True):
+            if not 0 <= flow < np.inf:
+                what = "negative" if flow < 0 else "undefined"
+                raise InputError(f"the flow of transition {name!r}, {move.flow}, is {what} at the start")
 
     @cached_property
     def probes(self) -> Array:
         """A fixed spread of states, of many sizes and compositions, at which the flows are defined."""
-        rng, count = np.random.default_rng(0), 40 + 3 * len(self.names)
-        shares = rng.dirichlet(np.ones(len(self.names)), count)
-        states = shares * self.size * 10 ** rng.uniform(-4, 2, (count, 1))
+        states = self.size * _spread(len(self.names))
         return states[np.isfinite(self.flows(states)).all(axis=1)]
 
     @cached_property
     def homogeneous(self) -> bool:
         """Whether a population twice the size has twice the flows, so that only its composition matters."""
-        return bool(np.allclose(self.flows(2 * self.probes), 2 * self.flows(self.probes), rtol=1e-10, atol=0))
+        once, twice = self.flows(self.size * _spread(len(self.names)) * np.array([1, 2])[:, None, None])
+        with np.errstate(all="ignore"):
+            return not (np.abs(twice - 2 * once) > 1e-10 * np.abs(twice)).any()
 
     @cached_property
     def conserved(self) -> Array:
         """Orthonormal rows w such that w . X never changes, such as the total when births replace deaths."""
         gains, losses = self.balance(self.probes)
         gross = (np.abs(gains) + np.abs(losses)).sum(axis=1, keepdims=True)
-        _, strengths, directions = linalg.svd(np.vstack([(gains - losses) / (gross + (gross == 0)), 0 * self.start]))
+        _, strengths, directions = np.linalg.svd(np.vstack([(gains - losses) / (gross + (gross == 0)), 0 * self.start]))
         return directions[int((strengths > 1e-13).sum()) :]
 
     def run(self, state: Array, *, empty: Mask | None = None) -> Array | None:
         """Roughly where the system comes to rest from ``state``, or None if it does not. ``empty`` is held at zero."""
+        from scipy.integrate import LSODA
+
         live = ~empty if empty is not None else np.ones(len(state), bool)
         size, calls = state.sum() or self.size, 0
 
@@ -139,7 +164,7 @@ class Dynamics:
 
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")
-            solver = integrate.LSODA(derivative, 0, state, 1e9 * self.model.horizon, rtol=1e-8, atol=1e-16 * size)
+            solver = LSODA(derivative, 0, state, 1e9 * self.model.horizon, rtol=1e-8, atol=1e-16 * size)
             try:
                 while solver.status == "running":
                     solver.step()

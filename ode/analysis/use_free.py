@@ -3,11 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg
-from scipy.sparse.csgraph import connected_components
 
 from compartments.model import Model
-from ode.analysis.dynamics import Dynamics, Mask, Undefined, reachable
+from ode.analysis.dynamics import Dynamics, Mask, Undefined, parts, reachable
 from ode.system import Array
 
 
@@ -47,39 +45,32 @@ def arrows(system: Dynamics) -> Mask:
 
 
 def never_used(system: Dynamics) -> Mask:
-    """Non-users other than those whom one can join only by way of use."""
+    """Non-users other than those whom one can join only by way of use.
+
+    Where every compartment can be joined that way, as in SIRS, the largest one at risk stands for those who have not.
+    """
     links, others = arrows(system), ~system.users
+    without_use = links & others[:, None]
     born = system.stoichiometry[:, system.stoichiometry.sum(axis=0) > 0].any(axis=1)
-    after_use = reachable(links, system.users)
-    at_risk = links[system.users].any(axis=0) & others
-    seeds = others & (born | ~after_use)
-    groups = connected_components(links, directed=False)[1]
-    for group in np.unique(groups[at_risk]):
-        candidates = at_risk & (groups == group)
-        if not seeds[groups == group].any() or not (candidates & reachable(links & others[:, None], seeds)).any():
-            seeds[np.where(candidates, system.start, -1).argmax()] = True
-    seeds |= at_risk & (system.start > 0) & ~reachable(links & others[:, None], seeds) & _recruited_first(system, links)
-    return reachable(links & others[:, None], seeds)
-
-
-def _recruited_first(system: Dynamics, links: Mask) -> Mask:
-    """Those at risk who are the only way into some compartment of users, unlike quitters who relapse."""
-    entries = links & system.users[:, None] & ~system.users
-    return entries[(entries.sum(axis=1) == 1) & ~links[:, system.users].any(axis=1)].any(axis=0)
+    naive = reachable(without_use, others & (born | ~reachable(links, system.users)))
+    for entry in links[system.users & links[:, others].any(axis=1)]:
+        at_risk = entry & others
+        if not (at_risk & naive).any() and (system.start[at_risk].any() or not naive.any()):
+            naive[np.where(at_risk, system.start, -1).argmax()] = True
+            naive = reachable(without_use, naive)
+    return naive
 
 
 def before_use(system: Dynamics) -> Array:
     """The starting counts, with users and former users shared among those at risk in their own part of the diagram."""
     links, naive = arrows(system), never_used(system)
-    at_risk = naive & links[system.users].any(axis=0)
+    at_risk = links[system.users].any(axis=0) & ~system.users
     state = system.start * naive
-    groups = connected_components(links, directed=False)[1]
-    for group in np.unique(groups):
-        within = groups == group
-        homes = within & (at_risk if at_risk[within].any() else naive)
-        weights = system.start * homes if system.start[homes].any() else homes.astype(float)
-        if weights.any():
-            state = state + system.start[within & ~naive].sum() * weights / weights.sum()
+    for part in parts(links):
+        homes = next((part & some for some in (at_risk & naive, at_risk, naive) if some[part].any()), None)
+        if homes is not None:
+            weights = system.start * homes if system.start[homes].any() else homes.astype(float)
+            state = state + system.start[part & ~naive].sum() * weights / weights.sum()
     return state
 
 
@@ -95,8 +86,9 @@ def _refuse_spontaneous_use(system: Dynamics, state: Array) -> None:
 
 def _is_affine(system: Dynamics) -> bool:
     """Whether, without users, every flow is a constant plus a multiple of each count."""
-    steps = np.random.default_rng(0).uniform(0.1, 1, (2, len(system.names))) * ~system.users * system.size
-    first, second, middle = system.flows(np.array([1e-3 * steps[0], 100 * steps[1], 5e-4 * steps[0] + 50 * steps[1]]))
+    order = np.arange(1, len(system.names) + 1)
+    small, large = ~system.users * system.size * np.array([1e-3 * np.sqrt(order), 100 / np.log(order + 2)])
+    first, second, middle = system.flows(np.array([small, large, (small + large) / 2]))
     return bool(np.all(np.abs(first + second - 2 * middle) <= 1e-12 * np.abs(middle)))
 
 
@@ -104,6 +96,9 @@ def _linear_limit(system: Dynamics, start: Array) -> UseFree | None:
     """The limit of X' = M X + b, over the compartments that ever hold anyone."""
     inside = ~system.users * system.size
     slopes = system.flow_jacobian(inside)
+    slopes[:, system.users] = 0
+    if not np.isfinite(slopes).all():
+        return None
     matrix = system.stoichiometry @ slopes
     constant = system.flows(0 * start)
     inflow = system.stoichiometry @ np.where(np.isfinite(constant), constant, 0)
@@ -121,7 +116,7 @@ def _linear_limit(system: Dynamics, start: Array) -> UseFree | None:
     if (growth and not system.homogeneous) or inflow.any():
         return None if growth else _nonlinear_limit(system, start)
     # The start's projection on the leading eigenspace: right vectors R, left vectors L, R (L R)^-1 L X.
-    left, strengths, right = linalg.svd(matrix - growth * np.eye(len(matrix)))
+    left, strengths, right = np.linalg.svd(matrix - growth * np.eye(len(matrix)))
     null = strengths <= max(noise, strengths[-1])
     overlap = left[:, null].T @ right[null].T
     if np.abs(np.linalg.det(overlap)) < 1e-9:

@@ -1,0 +1,1 @@
+"""Recomputing what a paper claims about its model."""

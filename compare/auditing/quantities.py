@@ -1,0 +1,97 @@
+"""Computing the quantities that claims are about."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from compartments import claims
+from compartments.claims import Claim, Quantity
+from compartments.expressions import Expression
+from compartments.model import Model
+from compartments.results import cumulative
+from ode.analysis import equilibria
+from ode.analysis.dynamics import Undefined
+from ode.analysis.reproduction import r0
+from ode.analysis.sensitivity import crossing
+from ode.solving import Trajectory
+
+ALONG_THE_PATH = ("peak", "peak time", "sum", "events", "mean rate", "value")
+
+
+class Judgement(NamedTuple):
+    """What was computed for a claim, whether the claim holds, and why."""
+
+    computed: object
+    holds: bool
+    reason: str
+    details: Mapping[str, object] = {}
+
+
+@lru_cache(maxsize=32)
+def trajectory(model: Model) -> Trajectory:
+    return Trajectory(model)
+
+
+@lru_cache(maxsize=32)
+def rests(model: Model) -> list[equilibria.Equilibrium]:
+    return equilibria.equilibria(model)
+
+
+def measure(quantity: Quantity | None, model: Model, claim: Claim, time: float | None = None) -> float:
+    """The quantity's value. Those that run in time are taken at, or up to, ``time``, the claim's or the horizon."""
+    assert quantity is not None
+    kind, subject = quantity
+
+    def reproduction(varied: Model) -> float:
+        return (claims.printed_r0(varied, where=claim.where) or 0.0) if kind.startswith("printed") else r0(varied)
+
+    if subject is None:
+        return reproduction(model)
+    if kind.endswith("critical"):
+        value = crossing(reproduction, model, subject.name)
+        if value is None:
+            raise Undefined(f"No value of {subject} gives 1.")
+        return value
+    if kind == "long-run":
+        return at_long_run(subject, model)
+    if kind == "value" and set(subject.names) <= set(model.parameters):
+        return float(subject.evaluate(model.at(claim.time or 0).parameters))
+    return _along_the_path(kind, subject, model, next(t for t in (time, claim.time, model.horizon) if t is not None))
+
+
+def _along_the_path(kind: str, subject: Expression, model: Model, time: float) -> float:
+    if kind.startswith("peak"):
+        peak = trajectory(model.with_horizon(max(time, model.horizon))).peak(subject.name)
+        return (peak if peak[0] <= time else trajectory(model.with_horizon(time)).peak(subject.name))[kind == "peak"]
+    path, times = trajectory(model.with_horizon(max(time, model.horizon))), np.array([float(time)])
+    if kind in ("events", "mean rate"):
+        count = float(path.events(times)[list(model.transitions).index(subject.name), 0])
+        return count if kind == "events" else count / time if time else np.nan
+    curves = {name: curve[0] for name, curve in path.curves(times).items()}
+    if kind == "sum":
+        return float(curves[cumulative(subject.name)])
+    return float(subject.evaluate({**model.at(time).parameters, **curves}))
+
+
+def at_long_run(formula: Expression, model: Model, where: Mapping[str, float] | None = None) -> float:
+    """A formula at the equilibrium where the ODE ends, once every schedule has run its course."""
+    model = model.periods[-1].model
+    end = next((each for each in rests(model) if each.reached), None)
+    if end is None:
+        raise Undefined("The ODE settles at no equilibrium.")
+    scope = {**model.parameters, **end.state, **end.outputs, "total": sum(end.state.values()), **(where or {})}
+    return float(formula.evaluate(scope))
+
+
+def inputs(claim: Claim, model: Model) -> set[str]:
+    """The parameters and starting counts that go into a claim's computed value."""
+    names = {name for move in model.transitions.values() for name in move.flow.names} & set(model.parameters)
+    if claim.of is None or claim.of.subject is None:
+        return names
+    kind, used = claim.of.measure, set(claim.of.subject.names)
+    if kind == "value" and used <= set(model.parameters):
+        return used
+    used |= {name for output in used & set(model.outputs) for name in model.outputs[output].names}
+    return names | (used & set(model.parameters)) | set(model.compartments if kind in ALONG_THE_PATH else ())

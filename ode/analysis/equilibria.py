@@ -1,0 +1,160 @@
+"""The feasible equilibria of a model, and which of them its ODE ends at."""
+
+import contextlib
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from compartments.model import Model
+from ode.analysis import roots, stability
+from ode.analysis.dynamics import Dynamics, Undefined
+from ode.analysis.sensitivity import elasticities_of
+from ode.analysis.use_free import use_free
+from ode.jacobian import Formulas
+from ode.system import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Equilibrium:
+    """A state of rest, in head counts or, where the population grows or shrinks for ever, in shares.
+
+    ``counts`` and ``outputs`` are then those of a population of the starting size, and ``growth`` is its growth rate.
+    """
+
+    state: dict[str, float]
+    counts: Array
+    shares: bool
+    growth: float
+    kind: str
+    stability: str
+    jacobian: Array
+    eigenvalues: stability.Spectrum
+    outputs: dict[str, float]
+    reached: bool = False
+
+    @property
+    def stable(self) -> bool:
+        return self.stability in ("stable", "neutral")
+
+    @property
+    def polynomial(self) -> Array:
+        return stability.characteristic_polynomial(self.eigenvalues)
+
+    @property
+    def routh_table(self) -> list[list[float]]:
+        return stability.routh_table(self.polynomial)
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "kind": self.kind,
+            "state": self.state,
+            "units": "shares" if self.shares else "people",
+            "growth": self.growth,
+            "stable": self.stable,
+            "stability": self.stability,
+            "reached": self.reached,
+            "outputs": self.outputs,
+            "jacobian": self.jacobian.tolist(),
+            "eigenvalues": [{"real": value.real, "imag": value.imag} for value in self.eigenvalues.tolist()],
+            "polynomial": self.polynomial.tolist(),
+            "routh_table": self.routh_table,
+        }
+
+
+def long_run_system(model: Model, time: float = 0) -> Dynamics:
+    """The system in head counts, or in shares if its size is free to drift and has no effect on its composition."""
+    system = Dynamics(model, time)
+    if not (system.users.any() and model.population and system.homogeneous):
+        return system
+    total = np.ones(len(system.names))
+    fixed = np.allclose(system.conserved.T @ (system.conserved @ total), total)
+    return system if fixed else Dynamics(model, time, shares=True)
+
+
+def equilibria(model: Model, *, time: float = 0) -> list[Equilibrium]:
+    """Every equilibrium found with no negative count and the start's conserved totals, fewest users first.
+
+    Of a line of equilibria only the use-free state and the end of the model's own trajectory are listed. The one
+    marked ``reached`` is the only stable one or, if that does not settle it, the one at which the trajectory ends.
+    """
+    system = long_run_system(model, time)
+    named = []
+    with contextlib.suppress(Undefined):
+        named.append(use_free(Dynamics(model, time)).state)
+    nobody = 0 * system.start
+    with np.errstate(all="ignore"):
+        if not system.shares and system.at_rest(nobody) and roots.keeps_totals(system, nobody):
+            named.append(nobody)
+    found = [describe(system, state) for state in roots.distinct([*named, *roots.search(system)])]
+    isolated = [each for each in found[len(named) :] if each.eigenvalues.all()]
+    on_lines = [each for each in found[len(named) :] if not each.eigenvalues.all()]
+    found = found[: len(named)] + isolated
+    attracting = [each for each in found if each.stability == "stable"]
+    seeded = all(model.compartments[move.peers] > 0 for move in model.transitions.values() if move.peers)
+    if len(attracting) == 1 and not on_lines and seeded:
+        end = attracting[0].counts
+    else:
+        end = _end_of_trajectory(system)
+    if end is not None and not any(roots.same(end, each.counts) for each in found):
+        found.append(describe(system, end))
+    found = [replace(each, reached=end is not None and roots.same(end, each.counts)) for each in found]
+    return sorted(found or on_lines[:1], key=lambda each: each.counts[system.users].sum())
+
+
+def _end_of_trajectory(system: Dynamics) -> Array | None:
+    end = system.run(system.start)
+    if end is None:
+        return None
+    exact = roots.polish(system, end)
+    if exact is not None and np.abs(exact - end).max() <= 1e-3 * end.sum():
+        return exact
+    end = np.where(end > 1e-7 * system.size, end, 0)  # what is left of a slow decay
+    return end if system.at_rest(end, 1e-6) else None
+
+
+def describe(system: Dynamics, counts: Array) -> Equilibrium:
+    values = stability.eigenvalues(system, counts)
+    kind = "endemic" if counts[system.users].any() else "use-free" if system.users.any() else "steady"
+    with np.errstate(all="ignore"):
+        return Equilibrium(
+            state=dict(zip(system.names, (counts / counts.sum() if system.shares else counts).tolist(), strict=True)),
+            counts=counts,
+            shares=system.shares,
+            growth=float(system.growth(counts)) if system.shares else 0.0,
+            kind=kind if counts.any() else "empty",
+            stability=stability.classify(system, counts, values),
+            jacobian=system.jacobian(counts) + 0.0,
+            eigenvalues=values,
+            outputs=_outputs(system, counts),
+        )
+
+
+def _outputs(system: Dynamics, counts: Array) -> dict[str, float]:
+    model = system.model
+    values = Formulas(model, list(model.scaled_outputs.values())).values(system.time, counts)
+    return dict(zip(model.outputs, values.tolist(), strict=True))
+
+
+def endemic_equilibrium(model: Model, *, time: float = 0) -> Equilibrium | None:
+    """The stable equilibrium with the most users, if any has users."""
+    stable = [each for each in equilibria(model, time=time) if each.stable and each.kind == "endemic"]
+    return stable[-1] if stable else None
+
+
+def output_elasticities(model: Model, at: Equilibrium, *, time: float = 0) -> dict[str, dict[str, float]]:
+    """d log(output) / d log(parameter) at an isolated equilibrium, which is followed as each parameter moves."""
+    known: dict[Model, dict[str, float]] = {}
+
+    def outputs(varied: Model) -> dict[str, float]:
+        if varied not in known:
+            system = Dynamics(varied, time, shares=at.shares)
+            counts = roots.polish(system, at.counts)
+            known[varied] = {} if counts is None else _outputs(system, counts)
+        return known[varied]
+
+    def of(name: str) -> dict[str, float]:
+        return elasticities_of(lambda varied: outputs(varied).get(name, math.nan), model.at(time))
+
+    return {name: of(name) for name, value in at.outputs.items() if value and at.stability == "stable"}

@@ -1,0 +1,144 @@
+"""Finding the states at which a system rests, whatever their size."""
+
+import numpy as np
+from scipy import linalg
+
+from ode.analysis.dynamics import Dynamics, Mask
+from ode.system import Array
+
+MOST_SUPPORTS = 32
+STARTS = 120
+PATIENCE = 8
+TINY = 1e-290
+
+
+class Balance:
+    """log(gains / losses) of each occupied compartment, as a function of the logs of the counts.
+
+    It has no units, is nearly linear for mass action, and has no root at the use-free state to draw Newton's method
+    away from an endemic one close by. Each conserved total takes the place of one equation that it makes redundant.
+    """
+
+    def __init__(self, system: Dynamics, support: Mask) -> None:
+        self.system, self.support = system, support
+        laws = system.conserved[:, support]
+        weights = 1 + system.start[support] / system.size
+        rank = np.linalg.matrix_rank(laws, tol=1e-9) if len(laws) else 0
+        self._replaced = linalg.qr(laws * weights, pivoting=True)[2][:rank] if rank else np.zeros(0, int)
+        echelon = np.linalg.pinv(laws[:, self._replaced]) @ system.conserved
+        echelon[np.abs(echelon) < 1e-10] = 0
+        self._laws, self._totals = echelon[:, support], echelon @ system.start
+
+    def state(self, logs: Array) -> Array:
+        state = np.zeros((*logs.shape[:-1], len(self.support)))
+        state[..., self.support] = np.exp(logs)
+        return state
+
+    def __call__(self, logs: Array, system: Dynamics | None = None) -> tuple[Array, Array]:
+        """The residual and its Jacobian."""
+        system, state, counts = system or self.system, self.state(logs), np.exp(logs)
+        sides = []
+        for sign, flow, slopes in zip((1, -1), system.balance(state), system.balance_jacobians(state), strict=True):
+            flow, slopes = flow[..., self.support], slopes[..., self.support, :][..., self.support]
+            part = np.maximum(sign * self._laws, 0)
+            flow[..., self._replaced] = counts @ part.T + np.maximum(-sign * self._totals, 0)
+            slopes[..., self._replaced, :] = part
+            sides.append((flow + TINY, slopes * counts[..., None, :] / (flow[..., None] + TINY)))
+        return np.log(sides[0][0] / sides[1][0]), sides[0][1] - sides[1][1]
+
+    def solve(self, logs: Array) -> Array:
+        """The equilibria that damped Newton steps reach from each row of ``logs``."""
+        found, step = [logs[:0]], np.zeros_like(logs)
+        best, idle = np.full(len(logs), np.inf), np.zeros(len(logs))
+        with np.errstate(all="ignore"):
+            for _ in range(60):
+                residual, slopes = self(logs)
+                valid = np.isfinite(residual).all(axis=1) & np.isfinite(slopes).all(axis=(1, 2))
+                newton = _newton_steps(slopes[valid], residual[valid])
+                length = np.abs(newton).max(axis=1, keepdims=True)
+                step[~valid] /= 2  # it went where a flow is negative or undefined: go half of the way back
+                step[valid] = newton / np.maximum(1, length / 3)
+                logs = logs + np.where(valid[:, None], step, -step)
+                error = np.abs(residual).max(axis=1)
+                done = valid & (error < 1e-12) & (np.abs(step).max(axis=1) < 1e-3)
+                found.append(logs[done])
+                best, idle = np.fmin(best, error), np.where(error < 0.9 * best, 0, idle + 1)
+                going = ~done & step.any(axis=1) & (idle < PATIENCE)
+                logs, step, best, idle = logs[going], step[going], best[going], idle[going]
+                if not len(logs):
+                    break
+            states = self.state(np.vstack(found))
+            return states[self.system.at_rest(states, 1e-7) & keeps_totals(self.system, states)]
+
+
+def _newton_steps(slopes: Array, residual: Array) -> Array:
+    try:
+        return -np.linalg.solve(slopes - 1e-12 * np.eye(slopes.shape[-1]), residual[..., None])[..., 0]
+    except np.linalg.LinAlgError:
+        return -(np.linalg.pinv(slopes) @ residual[..., None])[..., 0]
+
+
+def keeps_totals(system: Dynamics, states: Array) -> Mask:
+    return (np.abs((states - system.start) @ system.conserved.T) <= 1e-8 * system.size).all(axis=-1)
+
+
+def supports(system: Dynamics) -> list[Mask]:
+    """The sets of compartments that can be occupied at rest: none spills into an empty one, or drains unfed."""
+    count = len(system.names)
+    sizes = system.size * np.array([[1e-6], [1e-2], [1], [1e4]]) / count
+    known: dict[bytes, Mask] = {}
+
+    def settled(occupied: Mask) -> Mask:
+        if occupied.tobytes() not in known:
+            support = occupied
+            while (more := support | (system.balance(sizes * support)[0] > 0).any(axis=0)).sum() > support.sum():
+                support = more
+            while (drained := support & _only_loses(*system.balance(sizes * support))).any():
+                support = support & ~drained
+            known[occupied.tobytes()] = support
+        return known[occupied.tobytes()]
+
+    with np.errstate(all="ignore"):
+        found = {mask.tobytes(): mask for mask in (settled(np.ones(count, bool)), settled(np.zeros(count, bool)))}
+        queue = list(found.values())
+        for base in queue:
+            for extra in np.eye(count, dtype=bool)[~base]:
+                if len(found) < MOST_SUPPORTS and (support := settled(base | extra)).tobytes() not in found:
+                    found[support.tobytes()] = support
+                    queue.append(support)
+    return [support for support in queue if support.any()]
+
+
+def _only_loses(gains: Array, losses: Array) -> Mask:
+    return ~(gains > 0).any(axis=0) & (losses > 0).any(axis=0)
+
+
+def search(system: Dynamics, faces: list[Mask] | None = None, starts: int = STARTS) -> list[Array]:
+    """Distinct equilibria, from a fixed spread of starts, over many sizes and compositions, on each support."""
+    rng, found = np.random.default_rng(0), []
+    for support in supports(system) if faces is None else faces:
+        count = max(8, min(starts, 200_000 // len(system.names) ** 2))
+        rarity = rng.uniform(-9, 0, (count, 1)) * rng.uniform(0, 1, (count, 1)) * system.users[support]
+        spread = rng.uniform(-6, 3, (count, 1)) * rng.uniform(0, 1, (count, 1)) * (not len(system.conserved))
+        powers = spread + rarity + rng.uniform(-2, 0, (count, support.sum()))
+        found += list(Balance(system, support).solve(np.log(system.size) + np.log(10) * powers))
+    return distinct(found)
+
+
+def distinct(states: list[Array]) -> list[Array]:
+    kept: list[Array] = []
+    for state in states:
+        if not any(same(state, other) for other in kept):
+            kept.append(state)
+    return kept
+
+
+def same(one: Array, other: Array) -> bool:
+    return bool(np.all(np.abs(one - other) <= 1e-5 * np.abs(other) + 1e-10 * other.sum()))
+
+
+def polish(system: Dynamics, state: Array) -> Array | None:
+    """The equilibrium next to ``state`` that occupies the same compartments, if there is one."""
+    support = state > 0
+    found = Balance(system, support).solve(np.log(state[support])[None]) if support.any() else []
+    return found[0] if len(found) else None
