@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core import event
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -39,6 +40,25 @@ def outlined(function: F) -> F:
 
 
 _INNER: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+class _Activity(event.Listener):
+    depth = 0
+
+    def on_start(self, started: event.Event) -> None:
+        self.depth += 1
+
+    def on_end(self, ended: event.Event) -> None:
+        self.depth -= 1
+
+
+_activity = _Activity()
+event.register("numba:compile", _activity)
+
+
+def is_compiling() -> bool:
+    """Whether any thread is compiling now. Loading from the cache does not count."""
+    return _activity.depth > 0
 
 
 def fingerprint(folder: Path) -> int:

@@ -1,0 +1,72 @@
+"""The people of a :class:`abm.PeerModel`, as Mesa agents."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import mesa
+from mesa.agent import AgentSet
+
+if TYPE_CHECKING:
+    from abm.peer_model import PeerModel
+
+
+class Change(NamedTuple):
+    """A line of someone's history. ``transition`` is None for their state at the start, and for one that was set."""
+
+    time: float
+    state: str | None
+    transition: str | None = None
+    recruiter: Person | None = None
+
+
+class Person(mesa.Agent):
+    """One life. The model makes its people; subclass this and pass it as ``person_type`` to give them more to do."""
+
+    model: PeerModel
+
+    def __init__(self, model: PeerModel, place: int, first: Change) -> None:
+        super().__init__(model)
+        self._place = place
+        self.history = [first]
+        self.recruits: list[Person] = []
+
+    @property
+    def state(self) -> str | None:
+        """Their compartment, or None once dead. Setting it between steps takes effect at once."""
+        return self.history[-1].state
+
+    @state.setter
+    def state(self, compartment: str) -> None:
+        self.model._move(self, compartment)
+
+    @property
+    def node(self) -> Hashable:
+        """Their node in :meth:`PeerModel.graph`. A newcomer may take over the node of someone who has died."""
+        return self.model._label(self._place)
+
+    @property
+    def attributes(self) -> dict[str, Any]:
+        """Their node's attributes. A node that the network grew has those of the founder whom it is modelled on."""
+        return self.model._attributes(self._place)
+
+    @property
+    def contacts(self) -> AgentSet:
+        """The living people who influence them. Without a network that is everyone else."""
+        return AgentSet(self.model._friends(self._place) if self.state else [], random=self.model.random)
+
+    @property
+    def recruited_by(self) -> Person | None:
+        """Who caused their latest peer transition."""
+        return next((change.recruiter for change in reversed(self.history) if change.recruiter), None)
+
+    def remove(self) -> None:
+        """Take them out of the population, as a death does."""
+        if self.state is not None:
+            self.model._remove(self)
+        else:
+            super().remove()
+
+    def __repr__(self) -> str:
+        return f"<Person {self.unique_id}: {self.state or 'dead'}>"

@@ -1,0 +1,129 @@
+"""Who knows whom, who starts where, and how people differ."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from abm.networks.families import Family
+from abm.networks.network import Network
+from abm.networks.sources import resolve
+from compartments import fields
+from compartments.errors import InputError, number, unknown
+
+PLACEMENTS = ("random", "hubs", "cluster")
+PerPerson = str | Mapping[Hashable, Any]
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Community:
+    """A network, and the choices about the people on it. It can be given wherever a ``network`` is asked for.
+
+    network
+        "mixed", "complete", a family such as "er:k=10", "karate", a path, a networkx graph or a ``Network``.
+    directed, weighted
+        Whether a file's or a graph's directions and weights count.
+    fixed_network
+        Draw a family's network once, rather than anew for each run.
+    placement
+        Where the starting users go: at "random", on the "hubs", or as a "cluster" of friends. The default is the
+        node attribute ``state`` if there is one (see :func:`abm.with_states`), and otherwise "random".
+    susceptibility, influence
+        Factors on how much a person is swayed, and sways others: ``{node: number}``, or a node attribute's name.
+        Each is divided by its mean.
+    """
+
+    network: Network | Family | None
+    name: str
+    fixed_network: bool
+    placement: str
+    states: np.ndarray | None
+    traits: np.ndarray
+
+    def __init__(
+        self,
+        network: Any = "mixed",
+        *,
+        directed: bool = False,
+        weighted: bool = False,
+        fixed_network: bool = False,
+        placement: str | None = None,
+        susceptibility: PerPerson | None = None,
+        influence: PerPerson | None = None,
+    ) -> None:
+        resolved = resolve(network, directed=directed, weighted=weighted)
+        people = _known_people(resolved)
+        self.__dict__.update(
+            network=resolved,
+            name=resolved.name if resolved is not None else (network or "mixed").strip().lower(),
+            fixed_network=fixed_network,
+            placement=fields.choice(placement or "random", "placement", PLACEMENTS),
+            states=people.attributes.get("state") if people is not None and placement is None else None,
+            traits=_traits(people, susceptibility, influence),
+        )
+        if resolved is None and self.placement != "random":
+            raise InputError(f"the placement {placement!r} needs a network")
+
+    @property
+    def nodes(self) -> int | None:
+        """The number of people, if the network fixes it."""
+        return None if self.network is None else self.network.nodes
+
+    def replace(self, **changes: Any) -> Community:
+        """A copy with other fields, such as the same people on a shuffled ``network``. They are not checked."""
+        if changes.get("network") is not None:
+            changes.setdefault("name", changes["network"].name)
+        copy = object.__new__(Community)
+        copy.__dict__.update({field.name: getattr(self, field.name) for field in dataclasses.fields(self)} | changes)
+        return copy
+
+
+def as_community(network: Any) -> Community:
+    return network if isinstance(network, Community) else Community(network)
+
+
+def _known_people(network: Network | Family | None) -> Network | None:
+    """A network that has the names and attributes of the people, if they are the same in every run."""
+    if isinstance(network, Family):
+        return network.draw(network.nodes, np.random.default_rng(0)) if network.nodes else None
+    return network
+
+
+def _per_person(people: Network | None, given: PerPerson, what: str) -> list[Any]:
+    """One value for each person, from an attribute or a mapping."""
+    if people is None:
+        raise InputError(f"{what} needs a network of known people, from a file or a graph")
+    labels = range(people.nodes) if people.labels is None else people.labels
+    if isinstance(given, str):
+        with fields.at(what):
+            values = people.attributes[fields.choice(given, "node attribute", people.attributes)].tolist()
+    elif isinstance(given, Mapping):
+        known = set(labels)
+        for node in given:
+            if node not in known:
+                raise InputError(f"{what}: {unknown('node', node, labels[:1000])}")
+        values = [given.get(label) for label in labels]
+    else:
+        raise InputError(f"{what} must be a node attribute's name or a dict by node, not {type(given).__name__}")
+    for label, value in zip(labels, values, strict=True):
+        if value is None or value != value:
+            raise InputError(f"{what}: node {label!r} has no value; every person needs one")
+    return values
+
+
+def _traits(people: Network | None, *given: PerPerson | None) -> np.ndarray:
+    """Susceptibility and influence as two rows with a mean of 1, or empty if neither is given."""
+    rows: list[Any] = [1.0, 1.0]
+    for end, what in enumerate(("susceptibility", "influence")):
+        source = given[end]
+        if source is not None:
+            values = _per_person(people, source, what)
+            row = np.array([fields.amount(v, what) if isinstance(v, str) else number(v, what) for v in values])
+            if not row.any():
+                raise InputError(f"everyone's {what} is 0; it is relative to its mean, so someone's must be above 0")
+            rows[end] = row / row.mean()
+    return np.array(np.broadcast_arrays(*rows)) if any(source is not None for source in given) else np.empty((2, 0))

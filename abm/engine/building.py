@@ -1,0 +1,180 @@
+"""Allocating the engine's state, and enlarging it as a network grows."""
+
+import math
+
+import numpy as np
+
+from abm.engine import entry, layout
+from abm.engine.layout import FIRST, LISTENER, ONE, OUTSIDE, TELLER, TOTAL, Core, Web
+from abm.engine.program import Program
+from abm.networks.network import Network
+from compartments.errors import InputError
+
+LOG_SIZE = 2**14
+LARGE = 200_000  # slots; a smaller network stays in the processor's caches
+MOST_SLOTS = 2**31 - 1
+MOST_TIERS = 24
+_NO_LOG = np.empty(0, layout.EVENT)
+
+
+def blank_core(program: Program, start: np.ndarray, times: np.ndarray) -> Core:
+    """The state at time 0, before it is seeded. Runs work on copies."""
+    run = np.zeros(1, layout.RUN)
+    run["stale"], run["plain"], run["span"], run["culprit"] = True, program.plain, 1.0, -1
+    values = np.zeros(FIRST + len(start))
+    values[ONE], values[TOTAL], values[FIRST:] = 1, start.sum(), start
+    floor, ceiling = np.full(len(values), -math.inf), np.full(len(values), math.inf)
+    floor[ONE] = ceiling[ONE] = 1
+    return Core(
+        run=run,
+        channels=program.channels,
+        cumulative=np.zeros(len(program.channels) + 1),
+        stack=np.empty((program.depth, 2)),
+        values=values,
+        floor=floor,
+        ceiling=ceiling,
+        times=np.append(times, math.inf),
+        history=np.empty((len(times), 1 + len(start))),
+        log=_NO_LOG,
+        **program.changes[0][1]._asdict(),
+    )
+
+
+def seeded_core(blank: Core, key: np.ndarray, run: int, log: bool) -> Core:
+    core = blank._replace(
+        run=_clone(blank.run),
+        channels=_clone(blank.channels),
+        cumulative=blank.cumulative.copy(),
+        stack=blank.stack.copy(),
+        values=blank.values.copy(),
+        floor=blank.floor.copy(),
+        ceiling=blank.ceiling.copy(),
+        history=np.empty_like(blank.history),
+        log=np.empty(LOG_SIZE, layout.EVENT) if log else _NO_LOG,
+    )
+    entry.seed_run(core.run, key, run)
+    return core
+
+
+def _clone(records: np.ndarray) -> np.ndarray:
+    return np.frombuffer(bytearray(records.tobytes()), records.dtype)  # numpy's copy goes field by field
+
+
+def build_web(core: Core, network: Network, state: np.ndarray, traits: np.ndarray, rng: np.random.Generator) -> Web:
+    """People in the given states on a network, whose own array of ties is shared until the network grows."""
+    places, degrees, weights = network.nodes, network.degrees, _weights(network)
+    people = np.zeros(places, layout.PERSON)
+    people["start"], people["degree"] = network.start[:-1], degrees
+    tallies = np.zeros(1, layout.TALLY)
+    tally = tallies[0]
+    tally["places"] = tally["founders"] = places
+    tally["slots"], tally["most_ties"] = len(network.other), degrees.max()
+    tally["tier_unit"] = 1.5 * max(weights[LISTENER].sum() / places if weights.size else network.mean_degree, 1)
+    tally["top_trait"] = traits.max(axis=1) if traits.size else 1
+    tally["turnover"], tally["cramped"] = core.channels["growth"].any(), True
+    tally["large"] = len(network.other) > LARGE
+    tally["tiers"], tally["credit"], tally["newcomers"], tally["splices"] = rng.bit_generator.random_raw(4)
+
+    longest_reach = degrees.max() * weights.max(initial=1) * tally["top_trait"].max()
+    tiers = min(math.ceil(math.log2(max(longest_reach / tally["tier_unit"], 1))) + 1, MOST_TIERS)
+    states, peer_channels = len(core.values), len(core.channels) - int(core.run["plain"][0])
+    lists = np.zeros((states, tiers), layout.LIST)
+    lists["people"], lists["ties"] = rng.bit_generator.random_raw((2, states, tiers))
+    web = Web(
+        tally=tallies,
+        state=state,
+        people=people,
+        other=network.other if network.other.flags.writeable else network.other.copy(),
+        weights=weights,
+        running=np.empty_like(weights),
+        traits=traits,
+        model_of=np.empty(0, np.int32),
+        loose=np.empty((4, 0), np.int32),
+        tiers=np.zeros(tiers, layout.TIER),
+        lists=lists,
+        members=np.empty((states, places), np.int32),  # pages that are never written cost no memory
+        mass=np.zeros((states, 2)),
+        exposure=np.zeros((peer_channels, places), layout.EXPOSURE),
+        hazards=np.zeros((peer_channels, 2 * _leaves(places))),
+    )
+    entry.sort_into_tiers(web)
+    _make_room(web.tiers, web.tiers["size"])
+    entry.populate(core, web)
+    return web
+
+
+def _weights(network: Network) -> np.ndarray:
+    """Weights with a mean of 1, which changes nothing: the tie rule divides by the density."""
+    if network.listens is None or network.tells is None or not network.edges:
+        return np.empty((2, 0))
+    weights = np.empty((2, len(network.other)))
+    weights[LISTENER], weights[TELLER] = network.listens, network.tells
+    weights /= mean_weight(network)
+    return weights
+
+
+def mean_weight(network: Network) -> float:
+    """The mean weight of an arc."""
+    if network.listens is None or not network.edges:
+        return 1.0
+    return float(network.listens.sum() / np.count_nonzero(network.listens))
+
+
+def _leaves(places: int) -> int:
+    return 1 << max(places - 1, 1).bit_length()
+
+
+def _make_room(tiers: np.ndarray, room: np.ndarray) -> None:
+    tiers["room"], tiers["offset"] = room, np.cumsum(room) - room
+
+
+def enlarged(core: Core, web: Web) -> Web:
+    """The same people and ties, in arrays with room for the network to double."""
+    tally = web.tally[0]
+    places, slots, most = int(tally["places"]), int(tally["slots"]), int(tally["most_ties"])
+    if max(slots + most, 2 * places + 16 * MOST_TIERS) >= MOST_SLOTS:
+        raise InputError(f"the network has grown to {places:,} people, the most that fit; shorten the horizon")
+    tiers = _clone(web.tiers)
+    _make_room(tiers, 2 * tiers["size"] + 16)
+    place_room, slot_room = int(tiers["room"].sum()), min(2 * slots + most, MOST_SLOTS)
+    members = np.empty((len(web.members), place_room), np.int32)
+    for state in range(OUTSIDE, len(members)):
+        for size, old, new in zip(web.lists["size"][state], web.tiers["offset"], tiers["offset"], strict=True):
+            members[state, new : new + size] = web.members[state, old : old + size]
+    exposure = np.zeros((len(web.exposure), place_room), layout.EXPOSURE)
+    hazards = np.zeros((len(web.hazards), 2 * _leaves(place_room)))
+    for row in np.flatnonzero(core.channels["tracked"][int(core.run["plain"][0]) :]):
+        exposure[row, :places] = web.exposure[row, :places]
+        _graft(web.hazards[row], hazards[row])
+    tally["cramped"], tally["large"] = False, slots > LARGE
+    return web._replace(
+        state=_widened(web.state, places, place_room),
+        people=_widened(web.people.view("V16"), places, place_room).view(layout.PERSON),
+        other=_widened(web.other, slots, slot_room),
+        weights=_widened(web.weights, slots, slot_room) if web.weights.size else web.weights,
+        running=_widened(web.running, slots, slot_room) if web.weights.size else web.running,
+        traits=_widened(web.traits, places, place_room) if web.traits.size else web.traits,
+        model_of=_widened(web.model_of, places - int(tally["founders"]), place_room),
+        loose=_widened(
+            web.loose, web.loose.shape[1], max(web.loose.shape[1], 2 * (int(tally["loose"].max()) + most) + 64)
+        ),
+        tiers=tiers,
+        members=members,
+        exposure=exposure,
+        hazards=hazards,
+    )
+
+
+def _widened(array: np.ndarray, used: int, room: int) -> np.ndarray:
+    wider = np.empty((*array.shape[:-1], room), array.dtype)
+    wider[..., :used] = array[..., :used]
+    return wider
+
+
+def _graft(small: np.ndarray, large: np.ndarray) -> None:
+    """Copy a tree of sums into the leftmost branch of a deeper one."""
+    old, new = len(small) // 2, len(large) // 2
+    while new:
+        width = max(old, 1)
+        large[new : new + width] = small[width : 2 * width]
+        old, new = old // 2, new // 2

@@ -1,0 +1,118 @@
+"""The tie rule: how often a peer transition is tried, and whom a trial moves.
+
+Person i moves at g * w_i / density, where g = flow / (X_from * X_peers) is the channel's formula. Ties are drawn
+from whichever end has fewer of them, and a tie that does not join the two compartments is a null event.
+"""
+
+import numpy as np
+
+from abm.compiling import inlined
+from abm.engine import exposure
+from abm.engine.layout import LISTENER, NOBODY, TELLER, TOTAL, Core, Record, Web
+from abm.engine.prefetch import prefetch
+from abm.engine.roster import foresee, steady_range, strength, trait
+from abm.engine.streams import STRIDE, spare_uniform, uniform
+
+
+@inlined
+def weigh_channels(core: Core, web: Web) -> None:
+    """Set each peer channel's weight: a bound on the sum of w_i / density over its source."""
+    tally, plain = web.tally[0], core.run[0].plain
+    for index in range(plain, len(core.channels)):
+        channel = core.channels[index]
+        if channel.tracked:
+            weight = web.hazards[index - plain, 1]
+        else:
+            listening = web.mass[channel.source, LISTENER] * tally.top_trait[TELLER]
+            telling = web.mass[channel.peers, TELLER] * tally.top_trait[LISTENER]
+            channel.end = telling < listening
+            weight = min(listening, telling)
+        if channel.source == channel.peers:  # X_peers leaves out the person who moves
+            count = core.values[channel.peers]
+            weight *= count / (count - 1) if count > 1 else 0.0
+        channel.weight = weight * (core.values[TOTAL] - 1 if channel.by_share else tally.sparsity)
+
+
+@inlined
+def draw_pair(core: Core, web: Web, index: int) -> tuple[int, int]:
+    """Who moves along a peer channel, and who recruited them. NOBODY moves in a null event."""
+    run, channel = core.run[0], core.channels[index]
+    row = index - run.plain
+    if channel.tracked:
+        mover = exposure.draw_leaf(web.hazards[row], spare_uniform(run))
+        return mover, exposure.draw_recruiter(web, channel, row, mover) if core.log.size else NOBODY
+    end = np.int64(channel.end)
+    near, far = (channel.source, channel.peers) if end == LISTENER else (channel.peers, channel.source)
+    owner, friend = _draw_tie(web, near, end)
+    hit = friend != owner and web.state[friend] == far
+    if hit and web.traits.size:
+        hit = spare_uniform(run) * web.tally[0].top_trait[1 - end] < web.traits[1 - end, friend]
+    if not hit:
+        return NOBODY, NOBODY
+    return (owner, friend) if end == LISTENER else (friend, owner)
+
+
+@inlined
+def has_kept_missing(run: Record, tally: Record, channel: Record) -> bool:
+    """Count a null draw, and say whether they now cost more than it would to track every hazard."""
+    channel.misses += 1
+    if channel.misses < 100 + (tally.places >> 4):
+        return False
+    misses, events = channel.misses, run.events - channel.events_then
+    channel.misses, channel.events_then = 0, run.events
+    return misses > events * (1 + 0.5 * tally.slots / tally.places)
+
+
+@inlined
+def _draw_tie(web: Web, state: int, end: int) -> tuple[int, int]:
+    """Draw a point in the state's mass. Return who owns it, and the far end of the tie there (the owner, if none)."""
+    tally = web.tally[0]
+    tally.tiers += STRIDE
+    level, tier = uniform(tally.tiers) * web.mass[state, end], 0
+    while level >= web.lists[state, tier].size * web.tiers[tier].bound[end]:
+        level -= web.lists[state, tier].size * web.tiers[tier].bound[end]
+        tier += 1
+    group, bound = web.lists[state, tier], web.tiers[tier].bound[end]
+    group.range = steady_range(group.range, group.size)
+    position, depth = group.size, 0.0
+    while position >= group.size:
+        position, depth = int(uniform(group.ties) * group.range), uniform(group.ties, 1) * bound
+        group.ties += STRIDE + STRIDE
+    if tally.large:
+        _fetch_ties(web, state, tier, bound)
+    owner = np.int64(web.members[state, web.tiers[tier].offset + position])
+    person = web.people[owner]
+    if web.traits.size:
+        depth /= trait(web, end, owner)
+    if not depth < strength(web, end, person):
+        return owner, owner
+    return owner, np.int64(web.other[_slot_at(web, end, person, depth)])
+
+
+@inlined
+def _slot_at(web: Web, end: int, person: Record, depth: float) -> int:
+    """The first of someone's ties at which their summed weight passes ``depth``."""
+    if not web.weights.size:
+        return person.start + int(depth)
+    low, high = np.int64(person.start), person.start + person.degree - 1
+    while low < high:
+        middle = (low + high) >> 1
+        if web.running[end, middle] > depth:
+            high = middle
+        else:
+            low = middle + 1
+    return low
+
+
+@inlined
+def _fetch_ties(web: Web, state: int, tier: int, bound: float) -> None:
+    """Take each of this list's next draws one step further along its chain of memory."""
+    stream = web.lists[state, tier].ties
+    prefetch(web.members, state * web.members.shape[1] + foresee(web, state, tier, stream, 6))
+    prefetch(web.people, web.members[state, foresee(web, state, tier, stream, 4)])
+    person = web.people[web.members[state, foresee(web, state, tier, stream, 2)]]
+    prefetch(web.other, person.start + int(uniform(stream, 3) * bound))
+    person = web.people[web.members[state, foresee(web, state, tier, stream, 0)]]
+    friend = web.other[min(person.start + int(uniform(stream, 1) * bound), web.tally[0].slots - 1)]
+    prefetch(web.state, friend)
+    prefetch(web.people, friend)

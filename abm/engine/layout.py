@@ -1,0 +1,133 @@
+"""The engine's state, as named records in arrays. A record that stands alone is an array of length one."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+Record = Any  # one element of a structured array; compiled code reads and writes its fields in place
+
+# Why the kernel returned.
+ARRIVED, BUSY, CRAMPED, BAD_FLOW = range(4)
+
+# Core.values starts with these, and goes on with the head count of each compartment.
+ONE, TIME, TOTAL, OUTSIDE, FIRST = range(5)
+# A place in the network has the state of whoever holds it (FIRST and up), or is vacant.
+VACANT = OUTSIDE
+NOBODY = -1
+
+# The two ends of a tie along which influence passes, as an index into weights, traits and bounds.
+LISTENER, TELLER = 0, 1
+# The kinds of tie, as seen from one end.
+NAMES, NAMED, MUTUAL = 1, 2, 3
+
+
+def _record(**fields: Any) -> np.dtype:
+    return np.dtype(list(fields.items()), align=True)
+
+
+RUN = _record(
+    time="f8",  # of the last trial
+    wait="f8",  # the unit exponential that is left before the next trial
+    rate="f8",  # of trials
+    expiry="f8",  # when the envelope lapses
+    span="f8",  # how long the last envelope was good for
+    stale="?",  # whether the envelope must be worked out again
+    plain="i8",  # how many channels, at the front, do not depend on ties
+    events="i8",
+    logged="i8",
+    recorded="i8",
+    culprit="i8",  # the channel whose flow is bad
+    clock="u8",  # this and the rest are random streams
+    choices="u8",
+    spare="u8",
+)
+
+# coefficient * first * second / divisor, where these index Core.values; or else code[start:stop], in postfix.
+FORMULA = _record(coefficient="f8", first="u1", second="u1", divisor="u1", timed="?", start="i4", stop="i4")
+INSTRUCTION = _record(op="i4", index="i4", value="f8")
+
+# A transition at work. Its trials come at the rate high * weight.
+CHANNEL = _record(
+    low="f8",  # bounds on its formula
+    high="f8",
+    weight="f8",  # 1, or the ties that it may pass along, over the density
+    fired="i8",
+    growth="f8",  # what one event adds to the head count
+    source="u1",
+    target="u1",
+    peers="u1",  # OUTSIDE if it has none
+    by_share="?",
+    tracked="?",  # whether each person's hazard is kept up to date
+    end="u1",  # from which end its ties are drawn
+    at_least="i4",
+    transition="i4",  # its place in the model
+    misses="i8",  # null draws since there had been this many events:
+    events_then="i8",
+)
+
+EVENT = _record(time="f8", transition="i4", person="i4", recruiter="i4", source="u1", target="u1")
+
+TALLY = _record(
+    places="i8",
+    founders="i8",  # places in the starting network
+    slots="i8",  # ends of ties
+    slot_range="i8",  # see roster.steady_range
+    most_ties="i8",
+    living_ties="i8",  # over ordered pairs of living people, as is the weight
+    living_weight="f8",
+    sparsity="f8",  # 1 / density
+    tier_unit="f8",  # the greatest reach in the lowest tier
+    top_trait=("f8", 2),
+    loose=("i8", 4),  # how many ends of each kind wait for a partner
+    tracking="?",  # whether any channel is tracked
+    turnover="?",  # whether events read people's ties, as births, deaths and tracking do
+    cramped="?",  # whether the arrays must be enlarged before the network can grow
+    large="?",  # whether it pays to fetch memory ahead
+    tiers="u8",  # this and the rest are random streams
+    credit="u8",
+    newcomers="u8",
+    splices="u8",
+)
+
+PERSON = _record(start="i4", degree="i4", position="i4", tier="i4")  # ties are other[start : start + degree]
+TIER = _record(offset="i8", room="i8", size="i8", bound=("f8", 2))  # people of like reach
+LIST = _record(size="i8", range="i8", people="u8", ties="u8")  # those of one state and tier, with two streams
+EXPOSURE = _record(weight="f8", friends="f8", count="i8")  # ties to peers, and the weight of all living friends
+
+
+class Core(NamedTuple):
+    """All that a well-mixed run needs."""
+
+    run: np.ndarray
+    channels: np.ndarray
+    cumulative: np.ndarray  # 0, then the running sum of the channels' trial rates
+    formulas: np.ndarray
+    code: np.ndarray
+    stack: np.ndarray
+    values: np.ndarray
+    floor: np.ndarray  # the envelope holds while floor <= values <= ceiling
+    ceiling: np.ndarray
+    boxed: np.ndarray  # which values a formula uses
+    times: np.ndarray  # output times, then infinity
+    history: np.ndarray  # a row for each output time: living ties, then the values from FIRST on
+    log: np.ndarray  # events, if they are wanted
+
+
+class Web(NamedTuple):
+    """People and their ties."""
+
+    tally: np.ndarray
+    state: np.ndarray  # [place]
+    people: np.ndarray  # [place]
+    other: np.ndarray  # [slot]: who is at the far end; a loose end points back at its owner
+    weights: np.ndarray  # [end, slot], or empty if every tie weighs 1 both ways
+    running: np.ndarray  # [end, slot]: running sums of weights within each person's slots
+    traits: np.ndarray  # [end, place]: susceptibility and influence, or empty
+    model_of: np.ndarray  # [place - founders]: the founder whose degree and attributes a new place took
+    loose: np.ndarray  # [kind, i]: slots that wait for a partner
+    tiers: np.ndarray
+    lists: np.ndarray  # [state, tier]
+    members: np.ndarray  # [state, tier offset + position]
+    mass: np.ndarray  # [state, end]: the sum of its members' bounds
+    exposure: np.ndarray  # [peer channel, place]
+    hazards: np.ndarray  # [peer channel, node]: a binary tree of sums whose leaves are places

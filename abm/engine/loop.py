@@ -1,0 +1,114 @@
+"""The kernel: one loop of trials, compiled once for head counts alone and once for people on a network."""
+
+from abm.compiling import inlined
+from abm.engine import envelope, exposure, influence, moves
+from abm.engine.layout import ARRIVED, BAD_FLOW, BUSY, CRAMPED, NOBODY, OUTSIDE, TIME, Core, Record, Web
+from abm.engine.streams import STRIDE, exponential, uniform
+
+_SHORTEST_WAIT = 1e-300
+
+
+@inlined
+def elapse(run: Record, time: float) -> None:
+    """Use up the wait until ``time``, at which the rates are about to change."""
+    if time > run.time:
+        run.wait = max(run.wait - (time - run.time) * run.rate, _SHORTEST_WAIT)
+        run.time = time
+    run.stale = True
+
+
+@inlined
+def _choose(core: Core, level: float) -> int:
+    """The channel within whose share of the trial rate ``level`` falls. Counting needs no branch."""
+    index = 0
+    for above in range(1, len(core.channels)):
+        index += core.cumulative[above] <= level
+    return index
+
+
+@inlined
+def _accepts(core: Core, index: int, level: float, time: float) -> bool:
+    """Whether ``level``, uniform below the channel's bound, is below its true rate. A bad flow names a culprit."""
+    channel, formula, values = core.channels[index], core.formulas[index], core.values
+    if envelope.is_product(formula):
+        top = formula.coefficient * channel.weight * values[formula.first] * values[formula.second]
+        return level * values[formula.divisor] < top
+    if level < channel.low * channel.weight:
+        return True
+    values[TIME] = time
+    flow = envelope.value(core, formula)
+    if envelope.is_bad(flow):
+        core.run[0].culprit = index
+        return False
+    return level < flow * channel.weight
+
+
+@inlined
+def _fire(core: Core, web: Web | None, index: int) -> None:
+    """Carry out an accepted trial, unless its tie turns out to miss."""
+    run, channel = core.run[0], core.channels[index]
+    person = recruiter = NOBODY
+    if web is not None:
+        if index < run.plain:
+            person = moves.draw_mover(core, web, channel.source)
+            if core.log.size and channel.peers != OUTSIDE:
+                recruiter = moves.draw_stranger(core, web, channel, person)
+        else:
+            person, recruiter = influence.draw_pair(core, web, index)
+            if person == NOBODY:
+                if influence.has_kept_missing(run, web.tally[0], channel):
+                    exposure.start_tracking(web, channel, index - run.plain)
+                    run.stale = True
+                return
+    moves.count(core, channel.source, channel.target, channel.growth)
+    channel.fired += 1
+    run.events += 1
+    if web is not None:
+        person = moves.move(core, web, person, channel.source, channel.target)
+        influence.weigh_channels(core, web)
+        envelope.accumulate(core, run.plain)
+    if core.log.size:
+        moves.log(core, channel, person, recruiter)
+    if envelope.has_left_box(core, channel):
+        run.stale = True
+
+
+@inlined
+def run_trials(core: Core, web: Web | None, until: float, trials: int) -> int:
+    """Run towards the time ``until``, for at most so many trials, and say why it stopped.
+
+    Stopping draws nothing and changes nothing, so the path does not depend on where or how often it stops.
+    """
+    run = core.run[0]
+    pause = 0.0  # no output time, expiry or end comes before this
+    for _ in range(trials):
+        if run.stale:
+            if web is not None:
+                influence.weigh_channels(core, web)
+            if not envelope.refresh(core):
+                return BAD_FLOW
+            envelope.accumulate(core, 0)
+            pause = min(pause, run.expiry)
+        arrival = run.time + run.wait / run.rate
+        if not arrival < pause:
+            reached = min(until, run.expiry, arrival)
+            envelope.record(core, reached, 0 if web is None else web.tally[0].living_ties)
+            if reached == until:
+                return ARRIVED
+            if reached == run.expiry:
+                elapse(run, reached)
+                continue
+            pause = min(until, run.expiry, core.times[run.recorded])
+        level = uniform(run.choices) * run.rate
+        index = _choose(core, level)
+        accepted = _accepts(core, index, level - core.cumulative[index], arrival)
+        if web is not None and web.tally[0].cramped and accepted:  # noqa: SIM102 (numba prunes only a lone test for None)
+            if core.channels[index].source == OUTSIDE and not moves.vacancies(core, web):
+                return CRAMPED
+        run.choices += STRIDE
+        run.time, run.wait = arrival, exponential(run)
+        if accepted:
+            _fire(core, web, index)
+        elif run.culprit >= 0:
+            return BAD_FLOW
+    return BUSY

@@ -1,0 +1,127 @@
+"""A model as tables for the kernel. They are data, so a new model or parameter value never needs compiling."""
+
+import math
+import operator
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from functools import reduce
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from abm.engine import layout
+from abm.engine.intervals import OPS
+from abm.engine.layout import FIRST, ONE, OUTSIDE, TIME, TOTAL
+from compartments.expressions import Expression, as_expression, symbol
+from compartments.model import Model
+from compartments.transitions import Transition
+
+Contact = Literal["mixed", "complete", "ties"]
+
+
+class Rates(NamedTuple):
+    """The flows of one period, as the fields of ``Core`` of the same names."""
+
+    formulas: np.ndarray
+    code: np.ndarray
+    boxed: np.ndarray
+
+
+class Program:
+    """Channels, in the kernel's order, and their rates from each time at which those change."""
+
+    def __init__(self, model: Model, contact: Contact) -> None:
+        self.index = {name: FIRST + place for place, name in enumerate(model.compartments)}
+        on_ties = [name for name, move in model.transitions.items() if move.peers and contact == "ties"]
+        self.names = [name for name in model.transitions if name not in on_ties] + on_ties
+        self.plain = len(self.names) - len(on_ties)
+        self.channels = np.zeros(len(self.names), layout.CHANNEL)
+        for channel, name in zip(self.channels, self.names, strict=True):
+            self._describe(channel, model.transitions[name], name in on_ties)
+            channel["transition"] = list(model.transitions).index(name)
+        self.channel_of = np.argsort(self.channels["transition"])
+        self.changes: list[tuple[float, Rates]] = []
+        slots = self.index | {"total": TOTAL, "t": TIME}
+        needed = [self.index[name] for move in model.transitions.values() for name in (move.source, move.peers) if name]
+        last = None
+        for period in model.periods:
+            flows = {name: flow.substitute(period.model.parameters) for name, flow in model.scaled_flows.items()}
+            if flows != last:
+                formulas = [_formula(flows[name], model.transitions[name], contact) for name in self.names]
+                self.changes.append((period.start, _assemble(formulas, slots, needed)))
+            last = flows
+        self.depth = max(len(rates.code) for _, rates in self.changes) + 1
+
+    def _describe(self, channel: np.void, move: Transition, on_ties: bool) -> None:
+        for field, name in (("source", move.source), ("target", move.target), ("peers", move.peers)):
+            channel[field] = OUTSIDE if name is None else self.index[name]
+        channel["growth"] = (move.source is None) - (move.target is None)
+        channel["weight"] = 1
+        channel["by_share"] = move.pressure == "share"
+        channel["at_least"] = min(move.at_least, 2**31 - 1)
+        channel["tracked"] = on_ties and not move.is_plain
+
+
+def _formula(flow: Expression, move: Transition, contact: Contact) -> Expression:
+    """What the kernel evaluates for a transition: its flow, or on ties its flow for each pair."""
+    if move.peers is None or move.source is None:
+        return flow
+    if contact == "ties":
+        return flow / symbol(move.source) / symbol(move.peers)
+    needed = move.at_least + (move.source == move.peers)
+    if needed == 1 or (move.at_least == 1 and contact == "mixed"):
+        return flow
+    return flow * Expression("step", (Expression("-", (symbol(move.peers), as_expression(needed))),))
+
+
+def _factors(node: Expression, power: int = 1) -> Iterator[tuple[Expression, int]]:
+    """The factors of a product or quotient, each with its power, 1 or -1."""
+    if node.op in ("*", "/"):
+        yield from _factors(node.args[0], power)
+        yield from _factors(node.args[1], power if node.op == "*" else -power)
+    elif node.op == "^" and node.args[0].op == "name" and node.args[1] == as_expression(2):
+        yield from [(node.args[0], power)] * 2
+    else:
+        yield node, power
+
+
+def _simplify(node: Expression) -> tuple[float, list[Expression], list[Expression]]:
+    """Write a formula as a coefficient, factors above the line and factors below it. Like factors cancel."""
+    coefficient = np.float64(1)
+    powers: Counter[Expression] = Counter()
+    for factor, power in _factors(node):
+        if factor.op != "number":
+            powers[factor] += power
+        elif coefficient != 0:
+            with np.errstate(all="ignore"):
+                coefficient = coefficient * factor.value if power > 0 else coefficient / factor.value
+    return float(coefficient), list((+powers).elements()), list((-powers).elements())
+
+
+def _assemble(expressions: list[Expression], index: Mapping[str, int], needed: list[int]) -> Rates:
+    formulas = np.zeros(len(expressions), layout.FORMULA)
+    code: list[tuple[int, int, float]] = []
+    boxed = np.zeros(max(index.values()) + 1, bool)
+    boxed[needed] = True
+    for formula, expression in zip(formulas, expressions, strict=True):
+        coefficient, above, below = _simplify(expression)
+        if coefficient == 0:
+            continue
+        boxed[[index[name] for factor in above + below for name in factor.names]] = True
+        counts_only = all(factor.op == "name" and factor.name != "t" for factor in above + below)
+        if counts_only and len(above) <= 2 and len(below) <= 1 and 0 < coefficient < math.inf:
+            formula["coefficient"] = coefficient
+            formula["first"], formula["second"], *_ = *(index[factor.name] for factor in above), ONE, ONE
+            formula["divisor"] = index[below[0].name] if below else ONE
+        else:
+            simplified = reduce(operator.truediv, below, reduce(operator.mul, above, as_expression(coefficient)))
+            formula["start"] = len(code)
+            code += _postfix(simplified, index)
+            formula["stop"], formula["timed"] = len(code), "t" in simplified.names
+    return Rates(formulas, np.array(code, layout.INSTRUCTION), boxed)
+
+
+def _postfix(node: Expression, index: Mapping[str, int]) -> Iterator[tuple[int, int, float]]:
+    for arg in node.args:
+        yield from _postfix(arg, index)
+    yield OPS.index(node.op), index.get(node.name, ONE), node.value

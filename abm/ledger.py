@@ -1,0 +1,69 @@
+"""Integrals and peaks of outputs along a run, from every event rather than from the output times."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from abm.simulation import Stretch
+from compartments.expressions import Expression
+from compartments.model import Model
+from compartments.results import output_times
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
+_PIECES = 2000  # an output that uses t is integrated by Gauss's rule between events, on at least so many pieces
+
+
+class Ledger:
+    """An observer of one run. Between events the head counts stand still, so the integrals are exact.
+
+    ``sums[i, j]`` is the integral of formula i times exp(-discount t) up to ``times[j]``, and ``totals[i]`` that up to
+    now. ``peaks`` and ``peak_times`` are each formula's highest value and when it was first reached. ``events`` counts
+    each transition's events, each weighted by exp(-discount t).
+    """
+
+    def __init__(
+        self, model: Model, formulas: Mapping[str, Expression], times: np.ndarray, discount: float = 0
+    ) -> None:
+        self._formulas, self._times, self._discount = list(formulas.values()), times, discount
+        moves = model.transitions.values()
+        self._steps = np.array([[(m.target == c) - (m.source == c) for m in moves] for c in model.compartments], float)
+        timed = any("t" in formula.names for formula in self._formulas)
+        self._cuts = np.union1d(times, output_times(model.horizon, _PIECES + 1)) if timed else None
+        self.sums = np.zeros((len(formulas), len(times)))
+        self.totals = np.zeros(len(formulas))
+        self.peaks = np.full(len(formulas), -np.inf)
+        self.peak_times = np.zeros(len(formulas))
+        self.events = np.zeros(len(moves))
+
+    def _worth(self, time: np.ndarray) -> np.ndarray:
+        """The integral of exp(-discount t) from 0."""
+        return -np.expm1(-self._discount * time) / self._discount if self._discount else time
+
+    def __call__(self, stretch: Stretch) -> None:
+        when, which = stretch.events["time"], stretch.events["transition"]
+        self.events += np.bincount(which, np.exp(-self._discount * when), len(self.events))
+        knots = np.concatenate([[stretch.start], when, [stretch.stop]])
+        counts = np.cumsum(np.column_stack([stretch.counts, self._steps[:, which]]), axis=1)
+        if self._cuts is not None:
+            finer = np.sort(np.append(knots, self._cuts[(self._cuts > stretch.start) & (self._cuts < stretch.stop)]))
+            knots, counts = finer, counts[:, np.searchsorted(when, finer[:-1], side="right")]
+        values = dict(zip(stretch.model.compartments, counts, strict=True), total=counts.sum(axis=0), t=knots[:-1])
+        values |= stretch.model.parameters
+        worth = self._worth(knots)
+        due = (self._times > stretch.start) & (self._times <= stretch.stop)
+        for row, formula in enumerate(self._formulas):
+            levels = np.broadcast_to(formula.evaluate(values), len(knots) - 1)
+            levels = np.where(np.isfinite(levels), levels, 0)
+            areas = self._areas(formula, values, knots) if "t" in formula.names else levels * np.diff(worth)
+            running = self.totals[row] + np.concatenate([[0], np.cumsum(areas)])
+            self.sums[row, due] = np.interp(self._worth(self._times[due]), worth, running)
+            self.totals[row] = running[-1]
+            highest = levels.argmax()
+            if levels[highest] > self.peaks[row]:
+                self.peaks[row], self.peak_times[row] = levels[highest], knots[highest]
+
+    def _areas(self, formula: Expression, values: Mapping[str, object], knots: np.ndarray) -> np.ndarray:
+        half = np.diff(knots) / 2
+        at = knots[:-1] + half * (1 + _NODES[:, None])
+        heights = formula.evaluate({**values, "t": at}) * np.exp(-self._discount * at)
+        return half * (_WEIGHTS @ np.where(np.isfinite(heights), heights, 0))

@@ -1,0 +1,28 @@
+"""What differs between Mesa 3.3 and later versions."""
+
+import itertools
+import weakref
+
+import mesa
+
+
+class _WeakKey:
+    """Stands in for a model as a dict key, without keeping it alive."""
+
+    def __init__(self, model: mesa.Model) -> None:
+        self._model, self._hash = weakref.ref(model), hash(model)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return other is self._model()
+
+
+def let_go(model: mesa.Model) -> None:
+    """Mesa 3.3 numbers agents in a dict on the Agent class, keyed by model, which would keep every model for ever."""
+    counters = getattr(mesa.Agent, "_ids", None)
+    if counters is not None:
+        key = _WeakKey(model)
+        counters[key] = itertools.count(1)
+        weakref.finalize(model, counters.pop, key, None)

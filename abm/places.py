@@ -1,0 +1,78 @@
+"""Reading people and ties out of the engine's arrays."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from abm.engine.layout import FIRST, LISTENER, VACANT, Web
+from compartments import fields
+
+
+class Origin(NamedTuple):
+    """What a run keeps of its starting network, apart from the ties."""
+
+    labels: Sequence[Hashable] | None
+    attributes: Mapping[str, np.ndarray]
+    tied: bool  # False if everyone meets everyone
+    directed: bool
+    mean_weight: float
+
+
+class Places:
+    """A view of a run's network. A place is numbered from 0, and is held by one person after another, or vacant."""
+
+    def __init__(self, web: Web, compartments: Sequence[str], origin: Origin) -> None:
+        self._web, self._compartments, self._origin = web, compartments, origin
+        self.attributes, self.directed = origin.attributes, origin.directed
+        self._founders = int(web.tally["founders"][0])
+        self.codes = web.state[: web.tally["places"][0]]
+
+    def state(self, place: int) -> str | None:
+        code = self.codes[place]
+        return None if code == VACANT else self._compartments[code - FIRST]
+
+    def label(self, place: int) -> Hashable:
+        labels = self._origin.labels
+        if labels is None:
+            return place
+        return labels[place] if place < len(labels) else f"newcomer {place + 1 - len(labels)}"
+
+    def living(self, *compartments: str) -> np.ndarray:
+        """The places of everyone alive, or of those in the given compartments."""
+        if not compartments:
+            return np.flatnonzero(self.codes != VACANT)
+        return np.flatnonzero(np.isin(self.codes, [FIRST + self._compartments.index(name) for name in compartments]))
+
+    def founder(self, places: np.ndarray | int) -> np.ndarray:
+        """The place in the starting network whose attributes each of these has: itself, unless it was added later."""
+        found = np.array(places, ndmin=1)
+        added = found >= self._founders
+        found[added] = self._web.model_of[found[added] - self._founders]
+        return found
+
+    def attribute(self, name: str, places: np.ndarray) -> np.ndarray:
+        return self.attributes[fields.choice(name, "node attribute", self.attributes)][self.founder(places)]
+
+    def friends(self, place: int) -> np.ndarray:
+        """The living people whom this one names, and is influenced by. Without a network, that is everyone else."""
+        if not self._origin.tied:
+            return np.setdiff1d(self.living(), [place])
+        start, degree = self._web.people[["start", "degree"]][place].item()
+        others = self._web.other[start : start + degree]
+        named = self._web.weights[LISTENER, start : start + degree] > 0 if self._web.weights.size else True
+        return np.unique(others[named & (others != place) & (self.codes[others] != VACANT)])
+
+    def arcs(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Who names whom among the living, with weights. Mutual ties come twice."""
+        web, slots = self._web, int(self._web.tally["slots"][0])
+        owner = np.repeat(np.arange(len(self.codes), dtype=np.int32), web.people["degree"][: len(self.codes)])
+        other, alive = web.other[:slots], self.codes != VACANT
+        weight = web.weights[LISTENER, :slots] if web.weights.size else np.ones(slots)
+        kept = alive[owner] & alive[other] & (owner != other) & (weight > 0)
+        return owner[kept], other[kept], weight[kept] * self._origin.mean_weight
+
+    def degrees(self) -> np.ndarray:
+        """For each place, the summed weight of the living people who name its holder."""
+        _, named, weight = self.arcs()
+        return np.bincount(named, weight, len(self.codes))
