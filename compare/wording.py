@@ -2,6 +2,10 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from compartments.model import Model
 
 
 def figure(value: object, digits: int = 4) -> str:
@@ -16,6 +20,21 @@ def figure(value: object, digits: int = 4) -> str:
 
 def interval(value: float, low: float, high: float, digits: int = 3) -> str:
     return f"{figure(value, digits)} ({figure(low, digits)} to {figure(high, digits)})"
+
+
+def percent(share: float) -> str:
+    """Rounded, but never to 0% or 100% from a share that is neither."""
+    digits = 3 if share < 0.9995 or share == 1 else 6
+    return f"{100 * share:.{digits}g}%"
+
+
+def setting(model: "Model", network: str, runs: int, seed: int) -> str:
+    """What was run, for a heading or a title."""
+    where = ", well mixed" if network == "mixed" else f" on {network}"
+    scenario = f" ({model.scenario})" if model.scenario else ""
+    return (
+        f"{model.name}{scenario}{where}: {model.population:,.0f} people, {runs:,} run{'s' * (runs != 1)}, seed {seed}"
+    )
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -4,7 +4,10 @@ import dataclasses
 import functools
 import inspect
 from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from typing import Any
+
+given: ContextVar[dict[str, Any]] = ContextVar("given")  # every option of the command that is running
 
 
 def flattened(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -12,6 +15,7 @@ def flattened(function: Callable[..., Any]) -> Callable[..., Any]:
 
     @functools.wraps(function)
     def wrapper(**values: Any) -> Any:
+        given.set(values)
         return _call(function, values)
 
     parameters = list({leaf.name: leaf for leaf in _leaves(function)}.values())  # groups may share an option

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from typer import Option
 
 from compare import writing
+from compare.telling import paragraph
 from compartments.errors import InputError
 
 if TYPE_CHECKING:
@@ -79,9 +80,10 @@ class Output:
         if self.as_json:
             print(writing.json_text(summary))
         else:
-            print("\n\n".join(part for part in (findings.text, model.caveat if model else "", saved) if part))
+            print("\n\n".join(filter(None, (findings.text, paragraph(model.caveat if model else ""), saved))))
 
     def _save_all(self, folder: Path, command: str, findings: Findings, summary: Mapping[str, Any]) -> str:
+        from compare.cli import resuming
         from compare.provenance import versions
 
         def path(key: str, suffix: str = "") -> Path:
@@ -98,6 +100,7 @@ class Output:
         files[path(".json")] = writing.json_text({**record, **summary}, indent=1).encode()
         self._refuse_to_replace(files)
         writing.write_files(files)
+        resuming.close_job(folder, command)
         return f"Saved in {folder}: {', '.join(file.name for file in files)}"
 
     def _save_figure(self, command: str, findings: Findings) -> str:
@@ -117,7 +120,7 @@ class Output:
 
 def command_line(seed: int | None) -> str:
     """The command that is running, with the seed that it drew."""
-    words = ["peerspread", *sys.argv[1:]]
+    words = ["peerspread", *(word for word in sys.argv[1:] if word != "--resume")]
     if seed is not None and not any(word.partition("=")[0] == "--seed" for word in words):
         words += ["--seed", str(seed)]
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
