@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,6 +13,8 @@ import numpy as np
 
 def _divide(top: Any, bottom: Any) -> Any:
     """Division in which 0/0 is 0, so that ``S*A/total`` is defined for an empty population."""
+    if type(bottom) is np.float64 and bottom:
+        return top / bottom
     return top / (bottom + ((top == 0) & (bottom == 0)))
 
 
@@ -69,11 +71,13 @@ class Expression:
             return self._evaluate(values)
 
     def _evaluate(self, values: Mapping[str, Any]) -> Any:
-        if self.op == "number":
-            return np.float64(self.value)
-        if self.op == "name":
-            return np.float64(values[self.name])
-        return OPERATIONS[self.op](*[arg._evaluate(values) for arg in self.args])
+        args = self.args
+        if len(args) == 2:
+            return OPERATIONS[self.op](args[0]._evaluate(values), args[1]._evaluate(values))
+        if args:
+            return OPERATIONS[self.op](args[0]._evaluate(values))
+        value = self.value if self.op == "number" else values[self.name]
+        return value if type(value) is np.float64 else np.float64(value)
 
     def substitute(self, values: Mapping[str, Expression | float]) -> Expression:
         """Replace names by expressions or numbers, and work out every part that is then constant."""
@@ -110,6 +114,12 @@ class Expression:
 
     def __repr__(self) -> str:
         return f"Expression({str(self)!r})"
+
+
+def evaluate_all(formulas: Iterable[Expression], values: Mapping[str, Any]) -> list[Any]:
+    """The value of each formula. A solver calls this at every step, and it is quicker than ``evaluate`` on each."""
+    with np.errstate(all="ignore"):
+        return [formula._evaluate(values) for formula in formulas]
 
 
 def as_expression(value: Expression | float) -> Expression:

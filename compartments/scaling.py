@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from compartments.expressions import Expression, symbol
-from compartments.transitions import probes
+from compartments.transitions import probes, switched_on
 
 if TYPE_CHECKING:
     from compartments.model import Model
@@ -39,6 +39,7 @@ def scale_output(output: Expression, model: Model) -> Expression:
         return output
     values = probes(list(model.compartments), model.parameters)
     doubled = values | {name: 2 * values[name] for name in (*model.compartments, "total")}
-    before, after = output.evaluate(values), output.evaluate(doubled)
+    steady = switched_on(output, model.parameters)
+    before, after = steady.evaluate(values), steady.evaluate(doubled)
     unchanged = any(np.allclose(after, factor * before, atol=0, equal_nan=True) for factor in (1, 2))
     return output if unchanged else scale_flow(output, model)

@@ -10,7 +10,7 @@ import numpy as np
 
 from compartments import fields
 from compartments.errors import InputError, whole
-from compartments.expressions import Expression
+from compartments.expressions import Expression, symbol
 
 PRESSURES = ("number", "share")
 
@@ -93,7 +93,7 @@ def check(transition: Transition, compartments: Sequence[str], parameters: Mappi
             fields.choice(name, "compartment", compartments)
     fields.formula(transition.flow, [*compartments, *parameters, *fields.RESERVED])
     for role, empty in (("from", transition.source), ("peers", transition.peers)):
-        if empty is not None and not _vanishes(transition.flow, empty, compartments, parameters):
+        if empty is not None and not vanishes(transition.flow, empty, compartments, parameters):
             raise InputError(
                 f"the flow {str(transition.flow)!r} does not vanish when its {role!r} compartment, {empty}, is empty. "
                 + (
@@ -105,15 +105,43 @@ def check(transition: Transition, compartments: Sequence[str], parameters: Mappi
 
 
 def probes(compartments: Sequence[str], parameters: Mapping[str, float], empty: str | None = None) -> dict[str, Any]:
-    """A fixed spread of states and times at which to try a formula. A parameter that is zero takes other values."""
+    """A fixed spread of states and times at which to try a formula. A parameter that is zero takes other values.
+
+    Counts are whole sixteenths, so that ``total - S - R`` suffers no rounding.
+    """
     rng = np.random.default_rng(0)
-    values: dict[str, Any] = {name: 10 ** rng.uniform(-1, 5, 64) * (name != empty) for name in compartments}
+    values: dict[str, Any] = {
+        name: np.ceil(16 * 10 ** rng.uniform(-1, 5, 64)) / 16 * (name != empty) for name in compartments
+    }
     values["total"] = sum(values.values())
     values["t"] = 10 ** rng.uniform(-2, 3, 64)
     return values | {name: value or rng.uniform(0.1, 0.9, 64) for name, value in parameters.items()}
 
 
-def _vanishes(flow: Expression, empty: str, compartments: Sequence[str], parameters: Mapping[str, float]) -> bool:
-    at_empty = np.atleast_1d(flow.evaluate(probes(compartments, parameters, empty)))
-    defined = at_empty[~np.isnan(at_empty)]
-    return not defined.any()
+def switched_on(formula: Expression, parameters: Mapping[str, float]) -> Expression:
+    """``formula`` with ``t`` for each of its factors that depend on time alone, so that probes cannot miss a pulse."""
+    if "t" not in formula.names:
+        return formula
+    if all(name == "t" or name in parameters for name in formula.names):
+        return symbol("t")
+    if formula.op not in ("+", "-", "*", "/", "neg"):
+        return formula
+    return Expression(formula.op, tuple(switched_on(arg, parameters) for arg in formula.args))
+
+
+def vanishes(flow: Expression, empty: str, compartments: Sequence[str], parameters: Mapping[str, float]) -> bool:
+    """Whether ``flow`` is zero when the compartment ``empty`` is, and not merely by the rule that 0/0 is 0."""
+    # The nudge exposes a flow such as mu*(1 - p), which is zero only while p is exactly 1.
+    nudged = {name: value * (1 - 1e-9 * (i + 1)) for i, (name, value) in enumerate(parameters.items())}
+    values, flow = probes(compartments, nudged, empty), switched_on(flow, parameters)
+    at_empty, nearer, near = (
+        np.nan_to_num(flow.evaluate(values | {empty: count, "total": values["total"] + count}))
+        for count in (0, 1e-100, 1e-50)
+    )
+    if np.any(at_empty):
+        return False
+    return _jumps(flow) or not np.any((nearer != 0) & (np.abs(nearer) > 0.9 * np.abs(near)))
+
+
+def _jumps(formula: Expression) -> bool:
+    return formula.op in ("step", "floor", "ceil") or any(map(_jumps, formula.args))

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.optimize import minimize_scalar
 
 from compartments.errors import InputError
+from compartments.expressions import Expression
 from compartments.model import Model
 from compartments.results import DEFAULT_POINTS, cumulative, output_times, variable
 from ode.integration import Derivative, blow_up, integrate_periods
@@ -35,6 +38,15 @@ def solve(
     return xr.Dataset(data, {"time": times, "transition": list(model.transitions)}, {"model": model.to_toml()})
 
 
+def _has_pole(formula: Expression, model: Model) -> bool:
+    """Whether ``formula`` divides by, or takes the logarithm or a power of, something that changes."""
+    if formula.op in ("/", "log", "log10", "^", "tan"):
+        operand = formula.args[-1 if formula.op == "/" else 0]
+        if any(name not in model.parameters for name in operand.names):
+            return True
+    return any(_has_pole(arg, model) for arg in formula.args)
+
+
 class Trajectory:
     """The solution at any time up to the horizon. Running sums are integrated with it, outputs at a ``discount``."""
 
@@ -44,8 +56,18 @@ class Trajectory:
         self._starts = [period.start for period in model.periods]
         self._size = len(model.compartments)
         start = np.concatenate([self._fields[0].start, np.zeros(len(model.transitions) + len(model.outputs))])
+        self._summed = np.ones(len(model.outputs), bool)
         self._check(0.0, start)
-        self._solution = integrate_periods(model, self._system, start, method=method, step=step, check=self._check)
+        integrate = partial(integrate_periods, model, self._system, start, method=method, step=step, check=self._check)
+        try:
+            self._solution = integrate()
+        except InputError:
+            # A ratio such as A/T has no sum if T reaches zero, but the counts are still good.
+            regular = np.array([not _has_pole(output, model) for output in model.outputs.values()], bool)
+            if regular[self._summed].all():
+                raise
+            self._summed &= regular
+            self._solution = integrate()
 
     def _system(self, model: Model) -> Derivative:
         field = MeanField(model)
@@ -56,7 +78,8 @@ class Trajectory:
             if np.isnan(flows).any() and np.all(np.abs(state) < 1e100):
                 raise self._bad_flow(int(np.isnan(flows).argmax()), "is undefined", time)
             outputs = field.outputs(time, state) * np.exp(-self._discount * time)
-            return np.concatenate([field.stoichiometry @ flows, flows, np.where(np.isfinite(outputs), outputs, 0)])
+            outputs = np.where(self._summed & np.isfinite(outputs), outputs, 0)
+            return np.concatenate([field.stoichiometry @ flows, flows, outputs])
 
         return derivative
 
@@ -71,7 +94,10 @@ class Trajectory:
         state = extended[: self._size]
         if self._step is not None and state.min() < -max(self.model.population, 1):
             raise blow_up(time, self._step)
-        flows = self._fields[self._period(time)].flows(time, np.maximum(state, 0))
+        field = self._fields[bisect_right(self._starts, time) - 1]
+        flows = field.flows(time, np.maximum(state, 0))
+        if time == 0 or state.min() > 0:
+            self._summed &= np.isfinite(field.outputs(time, state))
         if time == 0 and not np.isfinite(flows).all():
             raise self._bad_flow(int(np.isfinite(flows).argmin()), "is undefined", time)
         # A flow that settles at zero, such as logistic births at capacity, may end a rounding error below it.
@@ -97,14 +123,15 @@ class Trajectory:
         return self._sums(times)[: len(self.model.transitions)]
 
     def curves(self, times: Array) -> dict[str, Array]:
-        """Each compartment and output, ``total``, and each output's running sum."""
+        """Each compartment and output, ``total``, and each output's running sum (nan if it has none)."""
         states, periods = self.states(times), self._period(times)
         outputs = np.empty((len(self.model.outputs), len(times)))
         for period in np.unique(periods):
             within = periods == period
             outputs[:, within] = self._fields[period].outputs(times[within], states[:, within])
+        sums = np.where(self._summed[:, None], self._sums(times)[len(self.model.transitions) :], np.nan)
         names = [*self.model.compartments, *self.model.outputs, "total", *map(cumulative, self.model.outputs)]
-        rows = [*states, *outputs, states.sum(axis=0), *self._sums(times)[len(self.model.transitions) :]]
+        rows = [*states, *outputs, states.sum(axis=0), *sums]
         return dict(zip(names, rows, strict=True))
 
     def peak(self, name: str) -> tuple[float, float]:

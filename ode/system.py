@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from compartments.expressions import Expression
+from compartments.expressions import Expression, evaluate_all
 from compartments.model import Model
 
 Array = NDArray[np.float64]
@@ -33,7 +33,7 @@ class MeanField:
 
     def _evaluate(self, formulas: Iterable[Expression], time: Any, state: Array) -> Array:
         values = dict(zip(self.names, state, strict=True), total=state.sum(axis=0), t=time)
-        rows = [formula.evaluate(values) for formula in formulas]
+        rows = evaluate_all(formulas, values)
         if state.ndim == 1:
             return np.array(rows, float)
         return np.array([np.broadcast_to(row, state.shape[1:]) for row in rows], float).reshape(-1, *state.shape[1:])
