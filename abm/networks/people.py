@@ -185,12 +185,14 @@ def _decoded(
     """Each person's compartment. Nobody is placed by a guess."""
     meaning = {_code(code): str(state) for code, state in (codes or {}).items()}
     states: dict[str | None, str] = {}
+    # An answer that could be a compartment's name is taken as one, unless there are codes and a rule for all others.
+    names_pass = ANYONE_ELSE not in meaning or len(meaning) == 1
     for answer, count in Counter(answers).items():
         code = _code(answer)
         gap = not code or code.lower() in NOT_AVAILABLE
         if code in meaning or (not code and "NA" in meaning and answer is not None):
             states[answer] = meaning.get(code) or meaning["NA"]
-        elif code in meaning.values() or (code.isidentifier() and set(meaning) <= {ANYONE_ELSE} and code != "NA"):
+        elif code in meaning.values() or (names_pass and code.isidentifier() and code not in ("NA", "nan", "NaN")):
             states[answer] = code
         elif ANYONE_ELSE in meaning:
             states[answer] = meaning[ANYONE_ELSE]

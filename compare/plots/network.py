@@ -48,7 +48,7 @@ def draw_ties(axes: Axes, network: Network, positions: np.ndarray) -> int:
 
 def _draw_people(axes: Axes, network: Network, positions: np.ndarray) -> None:
     relative = (network.degrees + 1) / (network.mean_degree + 1)
-    areas = np.clip(500 / np.sqrt(network.nodes) - 6, 6, 90) * np.minimum(relative, 8)
+    areas = np.clip(500 / np.sqrt(network.nodes) - 6, 6, 90) * np.clip(relative, 0.5, 8)
     key = next((key for key in _GROUPINGS if key in network.attributes), None)
     values = np.array([_shown(value) for value in network.attributes[key]] if key else [""] * network.nodes)
     groups = sorted(set(values.tolist()), key=lambda value: (len(value), value))

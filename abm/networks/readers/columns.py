@@ -70,7 +70,8 @@ def _people_by_content(table: Table, headings: list[str], reading: Reading) -> t
         beyond = numeric[1] and np.nanmin(table.numbers(codes[0])) > np.nanmax(table.numbers(codes[1]))
         if (beyond and overlap(1, 2) > 0) or (len(table) >= 20 and overlap(0, 1) < 0.1 and overlap(1, 2) > 0.5):
             return 1, 2
-        if overlap(1, 2) >= 0.5 and len(table) >= 6 and (loops(0, 1) > 0 or overlap(1, 2) > overlap(0, 1) + 0.25):
+        better = overlap(1, 2) > overlap(0, 1) + (0.25 if len(table) >= 20 else 0.5)
+        if overlap(1, 2) >= 0.5 and len(table) >= 6 and (loops(0, 1) > 0 or better):
             raise _which_people(table, (1, 2), reading)
     for pair in itertools.combinations(range(len(codes)), 2):
         rival = pair != (0, 1) and overlap(*pair) > 0 and loops(*pair) == 0

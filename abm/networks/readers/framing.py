@@ -62,20 +62,35 @@ def _named_header(table: Table, repeats: np.ndarray) -> int | None:
     for index in range(min(len(table), _TOP)):
         row = table.row(index)
         filled = [cell for cell in row if cell]
-        people = [row[column] for column in role_columns(row) or ()] or filled[:2]
-        if len(filled) > 1 and (role_columns(row) or nomination_columns(row) or all(map(is_heading, people))):
-            below = [table.row(later) for later in range(index + 1, min(len(table), index + 50))]
-            names = [cell for cells in below if cells != row for cell in cells[:3]]
-            stems = [terms(word) for word in people]
-            alike = any(terms(name) in stems for name in names)
-            letters = all(len(word) == 1 for word in people) and any(len(n) == 1 and n.isalpha() for n in names)
-            if not (alike or letters) and (
-                not below or len(filled) <= 2 * max(map(len, below)) + 1 or role_columns(row)
-            ):
-                return index
-        if all(map(is_number, filled[:2])) or (index and _is_data(table, index - 1, repeats) and len(filled) > 1):
+        if all(map(is_number, filled[:2])) or (index and _is_data(table, index - 1, repeats) and not role_columns(row)):
             return None
+        if people := _people_headings(row):
+            below = [table.row(later) for later in range(index + 1, min(len(table), index + 50))]
+            names = [cell for cells in below if cells != row for cell in cells[:2]]
+            if not _is_title(row, below, table.separator):
+                return None if _are_like(people, names) or not (below or role_columns(row)) else index
     return None
+
+
+def _people_headings(row: list[str]) -> list[str]:
+    """The two headings of people in a row, if it has them."""
+    if roles := role_columns(row):
+        return [row[column] for column in roles]
+    first = [cell for cell in row if cell][:2]
+    letters = [cell.lower() for cell in first] in (["a", "b"], ["x", "y"])
+    return first if len(first) == 2 and (letters or nomination_columns(row) or all(map(is_heading, first))) else []
+
+
+def _are_like(headings: list[str], names: list[str]) -> bool:
+    if all(len(word) == 1 for word in headings):
+        return any(len(name) == 1 and name.isalpha() for name in names)
+    stems = [terms(word) for word in headings]
+    return any(terms(name) in stems for name in names)
+
+
+def _is_title(row: list[str], below: list[list[str]], separator: str) -> bool:
+    """Whether a row is a sentence that merely holds such words as 'from' and 'to'."""
+    return separator == " " and bool(below) and len(row) > max(map(len, below)) and not nomination_columns(row)
 
 
 def _usual_width(table: Table) -> int:
@@ -88,7 +103,9 @@ def _below_title(table: Table, repeats: np.ndarray) -> int:
     usual = _usual_width(table)
     for index in range(min(len(table), _TOP)):
         filled = sum(map(bool, table.row(index)))
-        if (filled > 1 and table.widths[index] == usual) or _is_data(table, index, repeats):
+        last = table.codes[table.first[index] + table.widths[index] - 1]
+        ends_in_name = table.separator == " " and repeats[last] > 1 and not is_number(table.words[last])
+        if (filled > 1 and table.widths[index] == usual) or ends_in_name or _is_data(table, index, repeats):
             return index
     return 0
 

@@ -1,5 +1,6 @@
 """GML as it is found: UTF-8, repeated edges, and keys that begin with an underscore, all of which networkx refuses."""
 
+import contextlib
 import html
 import re
 from typing import Any
@@ -8,11 +9,12 @@ from abm.networks.readers.records import Records
 from abm.networks.readers.ties import Reading, Ties
 from compartments.errors import InputError
 
-# An edge that holds nothing but its two ends and perhaps a weight is matched whole, which is several times faster.
+_PLAIN_EDGE = re.compile(
+    r"edge(?<!\Sedge)\s*\[\s*(?:id \d+\s+)?source (\d+)\s+target (\d+)(?:\s+weight ([\d.]+))?\s*\]\s*"
+)
 _ITEM = re.compile(
     r"""\s*(?:
-        edge\s*\[\s*source\s+(\d+)\s+target\s+(\d+)(?:\s+weight\s+([\d.]+))?\s*\]
-        | ([^\W\d][\w.-]*)\s*(\[|"[^"]*(?:(?<=\\)"(?![ \t]*(?:\n|\]))[^"]*)*"|(?<=\s)[^\s\[\]"]+)
+        ([^\W\d][\w.-]*)\s*(\[|"[^"]*(?:(?<=\\)"(?![ \t]*(?:\n|\]))[^"]*)*"|(?<=\s)[^\s\[\]"]+)
         | (\])
         | \#.*
         | (\S+)
@@ -23,16 +25,23 @@ _ITEM = re.compile(
 
 def read_gml(text: str, reading: Reading) -> Ties:
     """The ties of the one graph in a GML document. People are named by their labels if those all differ."""
+    # Plain edges are lifted out in one pass, which is several times faster than taking them an item at a time.
+    if "#" not in text or not re.search(r"#.*edge", text):
+        pieces = _PLAIN_EDGE.split(text)
+        with contextlib.suppress(InputError):  # the slow way names the right line
+            records = _parse("".join(pieces[::4]), reading)
+            records.add_ties(pieces[1::4], pieces[2::4], "weight" if any(pieces[3::4]) else None, pieces[3::4])
+            return records.ties("label")
+    return _parse(text, reading).ties("label")
+
+
+def _parse(text: str, reading: Reading) -> Records:
     records = Records(reading)
     blocks: list[tuple[str, dict[str, str]]] = [("", {})]
     graphs: list[dict[str, str]] = []
     for item in _ITEM.finditer(text.rstrip()):
-        source, target, weight, key, value, closing, stray = item.groups()
-        if source:
-            if weight:
-                records.fields.setdefault("weight", {})[len(records.ends) // 2] = weight
-            records.ends += (source, target)
-        elif value == "[":
+        key, value, closing, stray = item.groups()
+        if value == "[":
             blocks.append((key.lower(), {}))
         elif key:
             blocks[-1][1][key] = value
@@ -49,8 +58,8 @@ def read_gml(text: str, reading: Reading) -> Ties:
         raise reading.error(f"it ends inside a {blocks[-1][0]!r} block, so it may have been cut short")
     if len(graphs) != 1:
         raise reading.error(f"it holds {len(graphs)} graphs; export one to a file")
-    records.mutual = [graphs[0].get("directed", "0") == "0"] * (len(records.ends) // 2)
-    return records.ties("label")
+    records.undirected = graphs[0].get("directed", "0") == "0"
+    return records
 
 
 def _record(kind: str, entries: dict[str, str], records: Records) -> None:

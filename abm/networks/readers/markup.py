@@ -1,5 +1,7 @@
 """GraphML and GEXF, read as a stream. Unlike networkx's readers, this takes mixed directions and builds no tree."""
 
+import contextlib
+import re
 from typing import Any
 from xml.parsers import expat
 
@@ -8,11 +10,31 @@ from abm.networks.readers.ties import Reading, Ties
 from compartments.errors import InputError
 from compartments.text import parse_number
 
+_PLAIN_EDGE = re.compile(
+    r'<edge (?:id="[^"]*+" )?source="([^"&<]*+)" target="([^"&<]*+)"(?: id="[^"]*+")?(?: weight="([^"&<]*+)")? ?'
+    r'(?:/>|>\s*+(?:<data key="([^"&<]*+)">([^<&]*+)</data>\s*+)?</edge>)\s*+'
+)
 _NUMERIC = {"int": int, "integer": int, "long": int, "float": float, "double": float}
 
 
 def read_markup(text: str, reading: Reading) -> Ties:
     """The ties of the one graph in a GraphML or GEXF document."""
+    # Plain edges are lifted out in one pass, which is several times faster than taking them an element at a time.
+
+    if text.find("<!", max(text.rfind("<graph ", 0, 10**5), 0)) < 0:  # a comment or CDATA could hide an edge
+        pieces = _PLAIN_EDGE.split(text)
+        keys, weights = set(pieces[4::6]) - {None}, pieces[3::6]
+        if len(keys) + any(weights) <= 1:
+            with contextlib.suppress(InputError):  # the slow way names the right line
+                document = _parse("".join(pieces[::6]), reading)
+                name = next((document.keys.get(("edge", key), (key,))[0] for key in keys), None)
+                name, values = ("weight", weights) if any(weights) else (name, pieces[5::6])
+                document.records.add_ties(pieces[1::6], pieces[2::6], name, values)
+                return document.ties()
+    return _parse(text, reading).ties()
+
+
+def _parse(text: str, reading: Reading) -> "_Document":
     parser = expat.ParserCreate()
     document = _Document(Records(reading), parser)
     parser.buffer_text = True
@@ -24,7 +46,7 @@ def read_markup(text: str, reading: Reading) -> Ties:
     except expat.ExpatError as error:
         line = error.lineno + text.count("\n", 0, len(text) - len(body))
         raise InputError(f"{reading.source}, line {line}: broken XML ({expat.ErrorString(error.code)})") from error
-    return document.records.ties("label" if document.root == "gexf" else None)
+    return document
 
 
 class _Document:
@@ -33,7 +55,6 @@ class _Document:
     def __init__(self, records: Records, parser: Any) -> None:
         self.records, self.parser = records, parser
         self.root = ""
-        self.undirected = False
         self.graphs = 0
         self.keys: dict[tuple[str, str | None], tuple[str, str]] = {}  # (scope, id) -> (name, type)
         self.scope = "node"
@@ -41,6 +62,9 @@ class _Document:
         self.node_defaults: dict[str, Any] = {}
         self.inside: list[dict[str, Any] | None] = []  # a node's attributes, or None for an edge
         self.text: list[str] = []
+
+    def ties(self) -> Ties:
+        return self.records.ties("label" if self.root == "gexf" else None)
 
     def refuse_entity(self, *_: object) -> None:
         raise self.records.reading.error("it declares XML entities, which are not read; export it again without them")
@@ -56,8 +80,8 @@ class _Document:
         elif tag == "edge":
             self.inside.append(None)
             self.records.ends += (get("source"), get("target"))
-            kind = get("directed") or get("type")
-            self.records.mutual.append(self.undirected if kind is None else kind in ("false", "undirected", "mutual"))
+            if kind := get("directed") or get("type"):
+                self.records.own_direction[len(self.records.ends) // 2 - 1] = kind in ("false", "undirected", "mutual")
             if "weight" in attributes:
                 self._store("weight", "double", attributes["weight"])
         elif tag in ("data", "default"):
@@ -76,7 +100,7 @@ class _Document:
         get = attributes.get
         if tag == "graph" and not self.inside:
             self.graphs += 1
-            self.undirected = get("edgedefault", get("defaultedgetype", "undirected")) != "directed"
+            self.records.undirected = get("edgedefault", get("defaultedgetype", "undirected")) != "directed"
             if self.graphs > 1:
                 raise self.records.reading.error("it holds more than one graph; export them to a file each")
         elif tag == "attributes":
@@ -113,7 +137,7 @@ class _Document:
 
     def _store(self, name: str, kind: str, text: str) -> None:
         if (person := self.inside[-1]) is None:
-            self.records.fields.setdefault(name, {})[len(self.records.mutual) - 1] = text
+            self.records.fields.setdefault(name, {})[len(self.records.ends) // 2 - 1] = text
         else:
             person[name] = _typed(text, kind)
 

@@ -31,7 +31,8 @@ def read_matrix(table: Table, reading: Reading) -> Ties | None:
         if square := _find_square(table[top:], reading):
             skipped(table, top, reading.notes)
             return _square_ties(square, reading)
-        if sum(map(bool, table.row(top))) > 1 and all(map(is_value, table.row(top)[1:])) and top:
+        row = table.row(top)
+        if (role_columns(row) and len(row) == table[top + 1 :].width) or (len(row) > 2 and all(map(is_number, row))):
             break
     if reading.layout == "matrix" or _is_broken_matrix(table):
         rows = table[table.widths > 1]
@@ -60,7 +61,8 @@ def _find_square(table: Table, reading: Reading) -> _Square | None:
     if len(head) in (people, people + 1) and body.width <= people + 1 and reading.header is not False:
         across, down = whole_names(head[-people:]), whole_names(table.text(body.column(0)))
         square = _Square(body.after_columns(1), across, down)
-        alike = set(across) == set(down)
+        # A first row with no corner cell must be a cell shorter than the rest, or three ties would pass for labels.
+        alike = set(across) == set(down) and (len(head) > people or body.width > people)
         if alike and _has_labels(square, head, reading):
             return square
         headed = not (role_columns(head) or nomination_columns(head)) and not all(map(is_value, head[-people:]))
@@ -104,7 +106,8 @@ def _all_values(cells: Table) -> bool:
 
 def _holds_ties(cells: Table, forced: bool) -> bool:
     """Whether a square of cells is a matrix, and not a short list of ties that happens to be square."""
-    size = len(cells)
+    if (size := len(cells)) < 2:
+        return False
     grid = cells[:200].grid(min(size, 200))
     words = np.array(cells.text(grid.ravel()), object).reshape(grid.shape)
     valid = np.vectorize(is_value, otypes=[bool])(words)

@@ -14,12 +14,16 @@ from compartments.text import parse_number
 
 @dataclass
 class Records:
-    """``ends`` holds two ids for each tie. ``fields`` maps the name of a tie's attribute to {tie: text}."""
+    """``ends`` holds two ids for each tie. ``fields`` maps the name of a tie's attribute to {tie: text}.
+
+    Ties are ``undirected`` or not, except that ``own_direction`` says so afresh for those that it lists.
+    """
 
     reading: Reading
     people: dict[str, dict[str, Any]] = field(default_factory=dict)
     ends: list[str | None] = field(default_factory=list)
-    mutual: list[bool] = field(default_factory=list)
+    undirected: bool = False
+    own_direction: dict[int, bool] = field(default_factory=dict)
     fields: dict[str, dict[int, str]] = field(default_factory=dict)
     defaults: dict[str, str] = field(default_factory=dict)
 
@@ -30,17 +34,29 @@ class Records:
         if self.people.setdefault(identity, attributes) is not attributes:
             raise self.reading.error(f"two nodes have the id {identity!r}")
 
+    def add_ties(self, sources: list[str], targets: list[str], name: str | None, values: list[str | None]) -> None:
+        """Add many ties at once. ``values`` are of their field ``name``, and None where a tie lacks it."""
+        first = len(self.ends) // 2
+        if name:
+            given = {tie: value for tie, value in enumerate(values, first) if value is not None}
+            self.fields[name] = self.fields.get(name, {}) | given
+        self.ends += [None] * (2 * len(sources))
+        self.ends[2 * first :: 2], self.ends[2 * first + 1 :: 2] = sources, targets
+
     def ties(self, named_by: str | None = None) -> Ties:
         """The people are labelled by the attribute ``named_by`` if everyone has a different one, else by id."""
-        if None in self.ends:
-            raise self.reading.error(f"edge number {self.ends.index(None) // 2 + 1} lacks a source or a target")
-        if strangers := sorted(map(str, set(self.ends).difference(self.people))):
+        from pandas import factorize
+
+        codes, named = factorize(np.array(self.ends, object))
+        if (codes < 0).any():
+            raise self.reading.error(f"edge number {np.argmin(codes) // 2 + 1} lacks a source or a target")
+        if strangers := [identity for identity in named if identity not in self.people]:
             self.reading.notes.append(
                 f"Added {counted(len(strangers), 'person', 'people')} found in ties only: {examples(strangers)}."
             )
             self.people.update({identity: {} for identity in strangers})
-        index: dict[str | None, int] = {identity: place for place, identity in enumerate(self.people)}
-        pairs = np.fromiter(map(index.__getitem__, self.ends), np.int32, len(self.ends)).reshape(-1, 2)
+        index = {identity: place for place, identity in enumerate(self.people)}
+        pairs = np.array([index[identity] for identity in named], np.int32)[codes].reshape(-1, 2)
         keys = dict.fromkeys(key for record in self.people.values() for key in record)
         attributes = {key: [record.get(key) for record in self.people.values()] for key in keys}
         labels, names = list(self.people), attributes.get(named_by or "", [None])
@@ -48,7 +64,9 @@ class Records:
             if labels != (names := list(map(str, attributes.pop(named_by or "")))):
                 attributes.setdefault("id", list(labels))
             labels = names
-        return Ties(pairs, len(labels), labels, self._weights(), np.array(self.mutual, bool), attributes=attributes)
+        mutual = np.full(len(pairs), self.undirected)
+        mutual[list(self.own_direction)] = list(self.own_direction.values())
+        return Ties(pairs, len(labels), labels, self._weights(), mutual, attributes=attributes)
 
     def _weights(self) -> np.ndarray | None:
         folded = {name.lower(): name for name in [*self.defaults, *self.fields]}
@@ -62,7 +80,7 @@ class Records:
         texts = self.fields.get(name, {})
         default = self.defaults.get(name, "1")
         numbers = {text: self._number(text) for text in {default, *texts.values()}}
-        weights = np.full(len(self.mutual), numbers[default])
+        weights = np.full(len(self.ends) // 2, numbers[default])
         weights[list(texts)] = [numbers[text] for text in texts.values()]
         return weights
 
