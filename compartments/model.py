@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -81,7 +82,22 @@ class Model:
     ) -> None:
         self.__dict__.update(declaration.read(locals()))
         if scenario is not None:
-            self.__dict__.update(self.with_scenario(scenario).__dict__)
+            self.__dict__.update(self._opened_in(scenario).__dict__)
+
+    def _opened_in(self, scenario: str) -> Model:
+        """Apply the scenario that a declaration starts in. Its other scenarios still start from the declared values."""
+        opened = self.with_scenario(scenario)
+        declared, current = {**self.compartments, **self.parameters}, {**opened.compartments, **opened.parameters}
+        displaced = {
+            name: Entry(value / (self.scale if name in self.compartments else 1), origin=self.origins.get(name, ""))
+            for name, value in declared.items()
+            if value != current[name]
+        }
+        if displaced:
+            changes = ", ".join(f"{name} = {declared[name]:g} by {current[name]:g}" for name in displaced)
+            warnings.warn(f"the key scenario = {scenario!r} replaces {changes}", stacklevel=3)
+        scenarios = {name: Frozen({**displaced, **changes}) for name, changes in self.scenarios.items()}
+        return opened._replace(scenarios=Frozen(scenarios))
 
     def _replace(self, **changes: Any) -> Model:
         copy = object.__new__(Model)
@@ -116,8 +132,10 @@ class Model:
         return self._with_entries(entries, None if left_scenario else self.scenario)
 
     def with_scenario(self, name: str) -> Model:
-        """A copy with the values of one of the model's scenarios."""
-        return self._with_entries(self.scenarios[fields.choice(name, "scenario", self.scenarios)], name)
+        """A copy with the values of one of the model's scenarios. Its starting counts are scaled as the model is."""
+        changes = self.scenarios[fields.choice(name, "scenario", self.scenarios)]
+        counts = {k: v._replace(value=v.value * self.scale) for k, v in changes.items() if k in self.compartments}
+        return self._with_entries({**changes, **counts}, name)
 
     def with_horizon(self, horizon: float) -> Model:
         return self._replace(horizon=number(horizon, "the horizon", positive=True))
@@ -147,7 +165,7 @@ class Model:
         return self._with_entries(due, None)._replace(schedules=Frozen()) if self.schedules else self
 
     @cached_property
-    def periods(self) -> list[Period]:
+    def periods(self) -> Sequence[Period]:
         """All time from 0 on, cut wherever a schedule changes a value."""
         periods: list[Period] = []
         for time in sorted({0.0, *(when for steps in self.schedules.values() for when, _ in steps)}):
@@ -157,7 +175,7 @@ class Model:
             if periods:
                 periods[-1] = periods[-1]._replace(stop=time)
             periods.append(Period(time, math.inf, model))
-        return periods
+        return tuple(periods)
 
     @property
     def population(self) -> float:
@@ -190,6 +208,17 @@ class Model:
         from compartments.files import dumps
 
         return dumps(self)
+
+    def to_sbml(self) -> str:
+        """The text of this model as SBML Level 3 Version 2. It needs the ``sbml`` extra."""
+        from compartments.sbml import to_sbml
+
+        return to_sbml(self)
+
+    def _repr_html_(self) -> str:
+        from compartments.display import model_html
+
+        return model_html(self)
 
     def __hash__(self) -> int:
         return hash((self.name, self.horizon, frozenset(self.parameters.items()), frozenset(self.compartments.items())))

@@ -26,6 +26,10 @@ def parse(text: str) -> Expression:
     return _Parser(text).whole()
 
 
+def is_function(name: str) -> bool:
+    return name in FUNCTIONS or name in _ALIASES
+
+
 class _Parser:
     def __init__(self, text: str) -> None:
         self.text = text

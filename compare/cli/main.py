@@ -12,7 +12,9 @@ import typer
 from compare.cli.analyze import analyze
 from compare.cli.audit import audit
 from compare.cli.comparing import compare
+from compare.cli.export import export
 from compare.cli.groups import flattened, given
+from compare.cli.importing import import_equations
 from compare.cli.models import models
 from compare.cli.network import network
 from compare.cli.solve import solve
@@ -26,6 +28,8 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "analyze": analyze,
     "audit": audit,
     "network": network,
+    "import": import_equations,
+    "export": export,
 }
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)

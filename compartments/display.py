@@ -1,0 +1,98 @@
+"""A model as HTML, for notebooks and reports. All text is escaped, and nothing needs a script or a style sheet."""
+
+import re
+from collections.abc import Iterable, Sequence
+from html import escape
+
+from compartments.expressions import Expression
+from compartments.model import Model
+
+_LETTERS = "αβγδεζηθικλμνξοπρστυφχψω"
+_SPELLED = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma tau upsilon phi chi psi omega"  # noqa: E501
+_GREEK = dict(zip(_SPELLED.split(), _LETTERS, strict=True))
+_GREEK |= {word.capitalize(): letter.upper() for word, letter in _GREEK.items() if letter in "γδθλξπσφψω"}
+
+
+def name_html(name: str) -> str:
+    """A name as mathematics: ``alpha1`` is an italic α with a subscript."""
+    match = re.fullmatch(r"([^\W\d_]+)(?:_?(\d+)|_([^\W_]+))?", name)
+    stem, index = (match[1], match[2] or match[3]) if match else (name, None)
+    return f"<i>{escape(_GREEK.get(stem, stem))}</i>" + (f"<sub>{escape(index)}</sub>" if index else "")
+
+
+def formula_html(formula: Expression) -> str:
+    """A formula with Greek letters, subscripts and raised powers."""
+    tokens = re.findall(r"[\d.]+(?:e[-+]\d+)?|[^\s\-+*/^(),]+\(?|.", str(formula))
+    html = "".join(
+        name_html(token) if token.isidentifier() else {"*": "·", "-": "−"}.get(token, escape(token)) for token in tokens
+    )
+    return re.sub(r"\^([\d.]+)(?![\d.e])", r"<sup>\1</sup>", html)
+
+
+def equations_html(model: Model) -> str:
+    """The ODE, a row for each compartment, and then the outputs."""
+    rows = []
+    for name in model.compartments:
+        terms = [
+            (move.target == name, move.flow)
+            for move in model.transitions.values()
+            if name in (move.source, move.target)
+        ]
+        signed = " ".join(f"{'+' if gain else '−'} {_term_html(flow)}" for gain, flow in terms)
+        rows.append((f"d{name_html(name)}/d<i>t</i>", "= " + (signed.removeprefix("+ ") or "0")))
+    rows += [(name_html(name), f"= {formula_html(output)}") for name, output in model.outputs.items()]
+    scaled = f"<p>At scale s = {model.scale:g}, each flow f(X) is s·f(X/s).</p>" if model.scale != 1 else ""
+    return _table("equations", (), rows) + scaled
+
+
+def _term_html(flow: Expression) -> str:
+    return f"({formula_html(flow)})" if flow.op in ("+", "-") or str(flow)[0] == "-" else formula_html(flow)
+
+
+def transitions_html(model: Model) -> str:
+    """A row for each arrow of the flow diagram."""
+    rows = []
+    for name, move in model.transitions.items():
+        rule = [f"by {move.pressure}"] * (move.pressure != "number") + [f"at least {move.at_least}"] * (
+            move.at_least > 1
+        )
+        source = name_html(move.source) if move.source else "birth"
+        target = name_html(move.target) if move.target else "death"
+        peers = ", ".join([name_html(move.peers), *rule]) if move.peers else ""
+        rows.append((escape(name), f"{source} → {target}", formula_html(move.flow), peers, escape(move.about)))
+    return _table("transitions", ("transition", "move", "flow", "peers", "about"), rows)
+
+
+def values_html(model: Model) -> str:
+    """The starting counts and parameters under the names that ``--set`` takes, with their origins and schedules."""
+    rows = []
+    for name, value in {**model.compartments, **model.parameters}.items():
+        changes = "".join(f"; {then:.10g} from t = {time:.10g}" for time, then in model.schedules.get(name, ()))
+        label = f"<code>{escape(name)}</code>" + " at the start" * (name in model.compartments)
+        rows.append((label, f"{value:.10g}{changes}", model.origins.get(name, ""), escape(model.about.get(name, ""))))
+    return _table("values", ("name", "value", "origin", "about"), rows)
+
+
+def model_html(model: Model) -> str:
+    """Everything that a model declares."""
+    facts = [f"Horizon {model.horizon:g} {model.time_unit}".strip(), f"{model.population:,.10g} people at the start"]
+    facts += [f"scenario {model.scenario}"] if model.scenario else []
+    heading = f"<p><strong>{escape(model.name)}</strong>{': ' * bool(model.title)}{escape(model.title)}</p>"
+    before = "".join(f"<p>{escape(text)}</p>" for text in (model.citation, "; ".join(facts) + ".") if text)
+    caveat = f"<p>{escape(model.caveat)}</p>" if model.caveat else ""
+    tables = equations_html(model) + transitions_html(model) + values_html(model)
+    # The two classes stop a notebook's MathJax from taking $...$ in a description for mathematics.
+    return f'<div class="peerspread-model tex2jax_ignore mathjax_ignore">{heading}{before}{tables}{caveat}</div>'
+
+
+def _table(kind: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """A table of cells that are HTML already, without its empty columns."""
+    body = list(rows)
+    filled = [any(column) for column in zip(*body, strict=True)]
+
+    def row(tag: str, cells: Sequence[str]) -> str:
+        kept = (cell for cell, keep in zip(cells, filled, strict=True) if keep)
+        return "<tr>" + "".join(f'<{tag} style="text-align:left">{cell}</{tag}>' for cell in kept) + "</tr>"
+
+    head = f"<thead>{row('th', header)}</thead>" if header else ""
+    return f'<table class="{kind}">{head}<tbody>{"".join(row("td", cells) for cells in body)}</tbody></table>'

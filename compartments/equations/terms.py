@@ -1,0 +1,183 @@
+"""The right-hand side of an equation as a sum of signed products, with factors in the order that their author wrote."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property, lru_cache, reduce
+
+from compartments.errors import InputError
+from compartments.expressions import Expression, as_expression
+
+MOST_TERMS = 500
+_SUMS = ("+", "-")
+
+
+@dataclass(frozen=True)
+class Term:
+    """``coefficient`` times a product of whole powers of factors. A factor is a name, a function or a bracket."""
+
+    coefficient: Fraction
+    factors: tuple[tuple[Expression, int], ...] = ()
+
+    @cached_property
+    def shape(self) -> frozenset[tuple[object, int]]:
+        """What like terms share: their factors, in any order and however each is written."""
+        return frozenset((_identity(factor), power) for factor, power in self.factors)
+
+    def __mul__(self, other: Term) -> Term:
+        powers: dict[object, tuple[Expression, int]] = {}
+        for factor, power in (*self.factors, *other.factors):
+            first, so_far = powers.get(_identity(factor), (factor, 0))
+            powers[_identity(factor)] = first, so_far + power
+        return Term(self.coefficient * other.coefficient, tuple(pair for pair in powers.values() if pair[1]))
+
+    def __pow__(self, exponent: int) -> Term:
+        return Term(self.coefficient**exponent, tuple((factor, power * exponent) for factor, power in self.factors))
+
+    def __truediv__(self, other: Term) -> Term:
+        return self * other**-1
+
+    def __neg__(self) -> Term:
+        return Term(-self.coefficient, self.factors)
+
+    def __abs__(self) -> Term:
+        return Term(abs(self.coefficient), self.factors)
+
+    @cached_property
+    def formula(self) -> Expression:
+        """The term without its sign."""
+
+        def raised(factor: Expression, power: int) -> Expression:
+            return factor if power == 1 else Expression("^", (factor, as_expression(power)))
+
+        size = abs(self.coefficient)
+        top, bottom = (size.numerator, size.denominator) if 10**300 % size.denominator else (size, 1)
+        above = [raised(factor, power) for factor, power in self.factors if power > 0]
+        below = [raised(factor, -power) for factor, power in self.factors if power < 0]
+        above = [as_expression(float(top))] * (top != 1 or not above) + above
+        below = [as_expression(bottom)] * (bottom != 1) + below
+        product = reduce(Expression.__mul__, above)
+        return product / reduce(Expression.__mul__, below) if below else product
+
+
+ONE = Term(Fraction(1))
+
+
+def summands(node: Expression, sign: int = 1) -> list[tuple[int, Expression]]:
+    """The signed parts of a sum, however it is bracketed."""
+    if node.op == "neg":
+        return summands(node.args[0], -sign)
+    if node.op in _SUMS:
+        return summands(node.args[0], sign) + summands(node.args[1], sign if node.op == "+" else -sign)
+    return [(sign, node)]
+
+
+def add_up(parts: Iterable[tuple[int, Expression]]) -> Expression:
+    (sign, total), *rest = parts
+    total = total if sign > 0 else Expression("neg", (total,))
+    for sign, part in rest:
+        total = Expression("+" if sign > 0 else "-", (total, part))
+    return total
+
+
+def bracket(terms: Iterable[Term]) -> Term:
+    """A sum of terms as one term, with the sum as its factor."""
+    parts = collect(terms, cancel=True)
+    if len(parts) < 2:
+        return parts[0] if parts else Term(Fraction(0))
+    return Term(Fraction(1), ((add_up((1 if term.coefficient > 0 else -1, term.formula) for term in parts), 1),))
+
+
+def collect(terms: Iterable[Term], *, cancel: bool = False) -> list[Term]:
+    """Add like terms. A gain and a loss stay apart, since each is a flow of people, unless they may ``cancel``."""
+    sums: dict[object, Term] = {}
+    for term in terms:
+        key = term.shape, cancel or term.coefficient > 0
+        sums[key] = Term(sums[key].coefficient + term.coefficient, sums[key].factors) if key in sums else term
+    return [term for term in sums.values() if term.coefficient]
+
+
+def split(node: Expression) -> list[Term]:
+    """Multiply out, but keep whole each bracket with a part that is or may be negative, such as (1 - p)."""
+    return collect(term for sign, part in summands(node) for term in _product([Term(Fraction(sign))], _expand(part)))
+
+
+def multiplied_out(node: Expression) -> list[Term]:
+    """Multiply out every bracket and cancel, for telling whether two sums are equal."""
+    return collect(_expand(node, lambda terms: True), cancel=True)
+
+
+def open_brackets(term: Term) -> list[Term]:
+    """Multiply out the outermost differences that :func:`split` kept whole."""
+    result = [Term(term.coefficient)]
+    for factor, power in term.factors:
+        opens = factor.op in _SUMS and power == 1 and not any(_swings(part) for _, part in summands(factor))
+        result = _product(result, split(factor) if opens else [Term(Fraction(1), ((factor, power),))])
+    return collect(result)
+
+
+def _swings(node: Expression) -> bool:
+    return node.op in ("sin", "cos", "tan", "atan", "sinh", "tanh", "log", "log10") or any(map(_swings, node.args))
+
+
+def _all_positive(terms: list[Term]) -> bool:
+    return len({term.coefficient > 0 for term in terms}) < 2 and not any(_swings(term.formula) for term in terms)
+
+
+def _expand(node: Expression, opens: Callable[[list[Term]], bool] = _all_positive) -> list[Term]:
+    if not node.names:
+        value = float(node.evaluate({}))
+        if not math.isfinite(value):
+            raise InputError(f"{node} is not a finite number")
+        if node.op not in ("*", "/"):
+            return [Term(Fraction(f"{value:.15g}"))] if value else []
+    if node.op in (*_SUMS, "neg"):
+        terms = [t for sign, part in summands(node) for t in _product([Term(Fraction(sign))], _expand(part, opens))]
+        return terms if len(terms) == 1 or opens(terms) else [_whole(node)]
+    if node.op == "*":
+        return _product(_expand(node.args[0], opens), _expand(node.args[1], opens))
+    if node.op == "/":
+        return _product(_expand(node.args[0], opens), [_single(node.args[1]) ** -1])
+    if node.op == "^" and node.args[1].op == "number" and node.args[1].value in range(1, 10):
+        return [_single(node.args[0]) ** int(node.args[1].value)]
+    return [Term(Fraction(1), ((node, 1),))]
+
+
+def _whole(node: Expression) -> Term:
+    """A bracket as one factor. (p - 1) becomes -(1 - p)."""
+    parts = summands(node)
+    if sum(sign > 0 for sign, _ in parts) == 1 and any(sign < 0 and part == as_expression(1) for sign, part in parts):
+        first = next(part for sign, part in parts if sign > 0)
+        if first.op == "name":
+            return Term(Fraction(-1), ((add_up((-sign, part) for sign, part in reversed(parts)), 1),))
+    return Term(Fraction(1), ((node, 1),))
+
+
+def _single(node: Expression) -> Term:
+    """A denominator or the base of a power: a product whose brackets all stay closed."""
+    terms = _expand(node, lambda terms: False)
+    if not terms:
+        raise InputError(f"it divides by, or takes a power of, {node}, which is zero")
+    return terms[0]
+
+
+def _product(left: list[Term], right: list[Term]) -> list[Term]:
+    if len(left) * len(right) > MOST_TERMS:
+        raise InputError(f"it has more than {MOST_TERMS} terms once its brackets are multiplied out")
+    return [a * b for a in left for b in right]
+
+
+@lru_cache(maxsize=4096)
+def _identity(factor: Expression) -> object:
+    if factor.op == "name":
+        return factor.name
+    if factor.op in (*_SUMS, "neg"):
+        return _polynomial(factor)
+    return factor.op, tuple(map(_polynomial, factor.args))
+
+
+def _polynomial(node: Expression) -> object:
+    return frozenset((term.shape, term.coefficient) for term in multiplied_out(node))
