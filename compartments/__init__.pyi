@@ -3,5 +3,10 @@ from .equations.importing import from_equations as from_equations
 from .errors import InputError as InputError
 from .files import catalogue as catalogue
 from .files import load as load
+from .interventions.files import load_strategies as load_strategies
+from .interventions.kinds import Move as Move
+from .interventions.kinds import Protect as Protect
+from .interventions.kinds import Scale as Scale
+from .interventions.kinds import Strategy as Strategy
 from .model import Model as Model
 from .transitions import Transition as Transition

@@ -12,7 +12,7 @@ from compartments.expressions import Expression
 from compartments.model import Model
 from compartments.results import cumulative
 from ode.analysis import equilibria
-from ode.analysis.dynamics import Undefined
+from ode.analysis.dynamics import Undefined, varies_in_time
 from ode.analysis.reproduction import r0
 from ode.analysis.sensitivity import crossing
 from ode.solving import Trajectory
@@ -78,6 +78,8 @@ def _along_the_path(kind: str, subject: Expression, model: Model, time: float) -
 def at_long_run(formula: Expression, model: Model, where: Mapping[str, float] | None = None) -> float:
     """A formula at the equilibrium where the ODE ends, once every schedule has run its course."""
     model = model.periods[-1].model
+    if varies_in_time(model):
+        raise Undefined("The flows depend on t, so the ODE has no equilibrium to settle at.")
     end = next((each for each in rests(model) if each.reached), None)
     if end is None:
         raise Undefined("The ODE settles at no equilibrium.")

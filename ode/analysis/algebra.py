@@ -4,9 +4,10 @@ Nothing is simplified by search and every step is bounded in size, so algebra th
 platform and in any thread. A formula is given only if it reproduces the number found without it.
 """
 
+import contextlib
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,9 +16,9 @@ import sympy
 
 from compartments.model import Model
 from ode import symbolic
-from ode.analysis.dynamics import Dynamics
+from ode.analysis.dynamics import Dynamics, parts
 from ode.analysis.reproduction import NextGeneration, on_a_route
-from ode.analysis.use_free import never_used
+from ode.analysis.use_free import arrows, never_used
 from ode.symbolic import symbol, to_sympy
 
 MOST_USERS = 10
@@ -97,27 +98,39 @@ def _unused(name: str, model: Model) -> str:
 
 def _use_free(system: Dynamics, matrices: NextGeneration, numbers: dict[str, float]) -> dict[str, sympy.Expr]:
     """The use-free state in the parameters and ``total`` if possible, and else as names added to ``numbers``."""
-    model = system.model
-    counts = dict(zip(system.names, matrices.state / model.scale, strict=True))
-    live = [name for name, naive in zip(system.names, never_used(system), strict=True) if naive or counts[name]]
-    empty = {symbol(name): sympy.S.Zero for name in system.names if name not in live}
-    sides = {name: side.xreplace(empty) for name, side in _declared(model).items() if name in live}
-    whole = sympy.Add(*map(symbol, live))
-    with_total = {**sides, live[0]: symbol("total") - whole}
-    births = sympy.Add(*sides.values()).diff(symbol(live[0]))
-    diluted = with_total | {name: sides[name] - births * symbol(name) for name in live[1:]}
-    fixed_size = system.homogeneous or len(system.conserved) > 0
-    for attempt in ((with_total, diluted, sides) if fixed_size else (sides,)) if len(live) <= MOST_USERS else ():
-        try:
-            solution = _solve_linear(attempt)
-        except TooLong:
-            continue
-        if all(math.isclose(_value(solution[name], numbers), counts[name], rel_tol=1e-8) for name in live):
-            tidy = {n: sympy.factor(e) if 9 < symbolic.size(e, 40) <= 40 else e for n, e in solution.items()}
-            return dict.fromkeys(system.names, sympy.S.Zero) | tidy
-    names = {name: _unused(f"{name}_0", model) for name in live if counts[name]}
-    numbers |= {label: float(counts[name]) for name, label in names.items()}
-    return {name: symbol(names[name]) if name in names else sympy.S.Zero for name in system.names}
+    model, names = system.model, np.array(system.names)
+    counts = dict(zip(system.names, (matrices.state / model.scale).tolist(), strict=True))
+    occupied = never_used(system) | (matrices.state > 0)
+    empty = {symbol(name): sympy.S.Zero for name in names[~occupied].tolist()}
+    declared, state = _declared(model), dict.fromkeys(system.names, sympy.S.Zero)
+    for part in parts(arrows(system)):
+        live = names[part & occupied].tolist()
+        attempts = _balances({name: declared[name].xreplace(empty) for name in live}, system, alone=part.all())
+        solution = next((each for each in attempts if all(_gives(each[n], numbers, counts[n]) for n in live)), None)
+        if solution is None:
+            labels = {name: _unused(f"{name}_0", model) for name in live if counts[name]}
+            numbers |= {label: counts[name] for name, label in labels.items()}
+            solution = {name: symbol(label) for name, label in labels.items()}
+        state |= {name: sympy.factor(e) if 9 < symbolic.size(e, 40) <= 40 else e for name, e in solution.items()}
+    return state
+
+
+def _balances(sides: dict[str, sympy.Expr], system: Dynamics, *, alone: bool) -> Iterator[dict[str, sympy.Expr]]:
+    """Candidates for the state of rest: with a fixed total, as the shares of a growing one, and with neither."""
+    if not 0 < len(sides) <= MOST_USERS:
+        return
+    attempts, (first, *rest) = [sides], sides
+    if alone and (system.homogeneous or len(system.conserved)):
+        fixed = sides | {first: symbol("total") - sympy.Add(*map(symbol, sides))}
+        growth = sympy.Add(*sides.values()).diff(symbol(first))
+        attempts = [fixed, fixed | {name: sides[name] - growth * symbol(name) for name in rest}]
+    for attempt in attempts:
+        with contextlib.suppress(TooLong):
+            yield _solve_linear(attempt)
+
+
+def _gives(expression: sympy.Expr, numbers: Mapping[str, float], value: float) -> bool:
+    return math.isclose(_value(expression, numbers), value, rel_tol=1e-8)
 
 
 def r0_formula(system: Dynamics, matrices: NextGeneration, *, share: bool = True) -> Formula | None:
@@ -125,8 +138,7 @@ def r0_formula(system: Dynamics, matrices: NextGeneration, *, share: bool = True
     target, model = matrices.r0 if share else matrices.r0_number, system.model
     if len(matrices.users) > MOST_USERS or len(system.names) > 4 * MOST_USERS or not math.isfinite(target):
         return None
-    numbers = {"total": float(matrices.state.sum() / model.scale)}
-    known = {**model.parameters, "t": system.time, **numbers}
+    known = {**model.parameters, "t": system.time, "total": float(matrices.state.sum() / model.scale)}
     try:
         state = _use_free(system, matrices, known)
         growth = _growth(system, matrices, state, known) if share and matrices.growth else sympy.S.Zero
@@ -135,7 +147,7 @@ def r0_formula(system: Dynamics, matrices: NextGeneration, *, share: bool = True
         return None
     where = {name: value for name, value in known.items() if name not in model.parameters}
     for candidate in candidates:
-        if symbolic.size(candidate, MOST_NODES) <= MOST_NODES and math.isclose(_value(candidate, known), target):
+        if symbolic.size(candidate, MOST_NODES) <= MOST_NODES and _gives(candidate, known, target):
             return _formula(candidate, where)
     return None
 
@@ -143,7 +155,7 @@ def r0_formula(system: Dynamics, matrices: NextGeneration, *, share: bool = True
 def _growth(system: Dynamics, matrices: NextGeneration, state: Mapping[str, Any], known: dict[str, float]) -> Any:
     slope = sympy.Add(*_declared(system.model).values()).diff(symbol(system.names[int(matrices.state.argmax())]))
     rate = slope.xreplace({symbol(name): value for name, value in state.items()})
-    if math.isclose(_value(rate, known), matrices.growth):
+    if _gives(rate, known, matrices.growth):
         return rate
     name = _unused("growth", system.model)
     known[name] = matrices.growth

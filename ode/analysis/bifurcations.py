@@ -199,7 +199,7 @@ class _Curve:
 
     def tips(self) -> list[float]:
         """The parameter at each end where the branch joins the use-free state."""
-        return [math.exp(end[-1]) for end in self.points[[0, -1]] if self._users(end, share=True) < FEWEST_USERS]
+        return [math.exp(end[-1]) for end in self.points[[0, -1]] if self._users(end, share=True) < 1e-3]
 
     def folds(self) -> list[tuple[float, float]]:
         """The parameter and the users wherever the branch turns back."""

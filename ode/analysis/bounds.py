@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ode.analysis.dynamics import Dynamics
+from ode.analysis.dynamics import Dynamics, reachable
+from ode.analysis.use_free import arrows
 from ode.system import Array
 
 
@@ -50,8 +51,13 @@ def bound(system: Dynamics, growth: float = 0) -> Bound:
         return _by_trial(system, growth)
     if births == 0 and losses.min() >= 0:
         return Bound("never rises" if losses.any() else "constant", system.model.population)
+    crossed = system.stoichiometry[:, net != 0].any(axis=1)
+    closed = ~reachable(arrows(system) | arrows(system).T, crossed)  # such as the hosts in a host-vector model
+    losses = np.where(closed & (losses == 0), np.inf, losses)
     if losses.min() > 0:
-        return Bound("bounded", births / losses.min(), slowest=system.names[int(losses.argmin())])
+        limit = float(births / losses.min() + system.start[closed].sum())
+        return Bound("bounded", limit, slowest=system.names[int(losses.argmin())])
+    losses = np.where(np.isinf(losses), 0, losses)
     return Bound("unbounded" if losses.max() <= 0 or growth > 0 else "unknown")
 
 

@@ -29,7 +29,7 @@ def sections(analysis: Analysis) -> dict[str, str]:
         "Sensitivity": _sensitivity(analysis),
         "Equilibria": _equilibria(analysis),
         "Outputs": _outputs(analysis),
-        "Positivity and bound": [_prose(f"{_positivity(analysis)} {_bound(analysis)}")],
+        "Positivity and bound": [f"{_prose(_positivity(analysis))}\n{_prose(_bound(analysis))}"],
         "Bifurcation": map(_prose, _bifurcation(analysis)),
     }
     joined = {title: "\n\n".join(paragraphs) for title, paragraphs in parts.items()}
@@ -72,7 +72,7 @@ def _reproduction(analysis: Analysis) -> Iterator[str]:
         return
     r0, size = matrices.r0, "grows" if matrices.growth > 0 else "shrinks"
     occupied = [(name, count) for name, count in zip(analysis.model.compartments, matrices.state, strict=True) if count]
-    setting = f"Users are {', '.join(matrices.users)}. "
+    setting = f"Users: {', '.join(matrices.users)}. "
     if matrices.growth:
         yield _prose(
             f"{setting}Without them the population {size} at {figure(abs(matrices.growth), 6)} per unit time, with "
@@ -197,4 +197,5 @@ def _bifurcation(analysis: Analysis) -> Iterator[str]:
         yield f"No value of {name} gives R0 = 1."
     for fold in diagram.folds:
         level = "" if math.isnan(fold.r0) else f", where R0 = {figure(fold.r0, 6)}"
-        yield f"Two endemic equilibria meet and vanish at {name} = {figure(fold.value, 6)}{level}."
+        lesson = " Established use can last until that point is passed." if fold.r0 < 1 else ""
+        yield f"Two endemic equilibria meet and vanish at {name} = {figure(fold.value, 6)}{level}.{lesson}"

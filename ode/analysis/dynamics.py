@@ -12,6 +12,7 @@ from compartments.model import Model
 from ode.jacobian import Formulas
 from ode.system import Array, stoichiometry
 
+MOST_STEPS = 5000
 Mask = np.ndarray[Any, np.dtype[np.bool_]]
 
 
@@ -153,24 +154,21 @@ class Dynamics:
         from scipy.integrate import LSODA
 
         live = ~empty if empty is not None else np.ones(len(state), bool)
-        size, calls = state.sum() or self.size, 0
+        size = state.sum() or self.size
 
         def derivative(_: float, counts: Array) -> Array:
-            nonlocal calls
-            calls += 1
-            if calls > 12_000 or not counts.sum() < 1e15 * size:
-                raise OverflowError
             return self.derivative(np.maximum(counts, 0) * live) * live
 
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")
-            solver = LSODA(derivative, 0, state, 1e9 * self.model.horizon, rtol=1e-8, atol=1e-16 * size)
-            try:
-                while solver.status == "running":
-                    solver.step()
-            except OverflowError:
-                return None
-            end = np.where(solver.y > 1e-13 * size, solver.y, 0)
-            drifting = np.abs(derivative(0, end) if calls < 12_000 else np.inf).max() * solver.t > 0.01 * end.sum()
-            settled = solver.status == "finished" and (not drifting or self.at_rest(end, 1e-5))
-        return end if settled else None
+            solver = LSODA(derivative, 0, state, 1e9 * self.model.horizon, rtol=1e-7, atol=1e-16 * size)
+            for step in range(MOST_STEPS):
+                end = np.where(solver.y > 1e-13 * size, solver.y, 0)
+                finished = solver.status != "running"
+                if (finished or step % 20 == 0) and self.at_rest(end, 1e-8):
+                    return end
+                if finished or not end.sum() < 1e15 * size:
+                    drift = np.abs(derivative(0, end)).max() * solver.t  # a slow decay need not balance exactly
+                    return end if solver.status == "finished" and drift <= 0.01 * end.sum() else None
+                solver.step()
+        return None

@@ -93,10 +93,8 @@ def equilibria(model: Model, *, time: float = 0) -> list[Equilibrium]:
     found = found[: len(named)] + isolated
     attracting = [each for each in found if each.stability == "stable"]
     seeded = all(model.compartments[move.peers] > 0 for move in model.transitions.values() if move.peers)
-    if len(attracting) == 1 and not on_lines and seeded:
-        end = attracting[0].counts
-    else:
-        end = _end_of_trajectory(system)
+    plain = len(attracting) == 1 and not on_lines and seeded
+    end = attracting[0].counts if plain else _end_of_trajectory(system)
     if end is not None and not any(roots.same(end, each.counts) for each in found):
         found.append(describe(system, end))
     found = [replace(each, reached=end is not None and roots.same(end, each.counts)) for each in found]

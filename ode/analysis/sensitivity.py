@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from functools import cache
 
 import numpy as np
 from scipy.optimize import brentq
@@ -52,6 +53,7 @@ def crossing(quantity: Quantity, model: Model, parameter: str, target: float = 1
     values = {**model.compartments, **model.parameters}
     own = values[fields.choice(parameter, "parameter", values)]
 
+    @cache
     def excess(value: float) -> float:
         return float(np.clip(value_at(quantity, model, parameter, value), -1e300, 1e300)) - target
 
@@ -59,8 +61,8 @@ def crossing(quantity: Quantity, model: Model, parameter: str, target: float = 1
     if here == 0:
         return own
     limit = largest_valid(model, parameter)
-    factors = [1.5, 2.5, 5, 10, 30, 100, 1e3, 1e4, 1e6, 1e9, 1e12]
-    upward = [min(own * f, limit) for f in factors] if own else [min(10.0**p, limit) for p in range(-12, 12, 2)]
+    factors = [1.5, 3, 10, 100, 1e4, 1e8, 1e12]
+    upward = [min(own * f, limit) for f in factors] if own else [min(10.0**p, limit) for p in range(-12, 13, 4)]
     ladders = [[own, *upward, upward[-1]], [own, *(own / f for f in factors), 0.0]]
     for rung in range(1, len(factors) + 2):
         brackets = [ladder[rung - 1 : rung + 1] for ladder in ladders if ladder[rung] != ladder[rung - 1]]

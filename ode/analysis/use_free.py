@@ -113,15 +113,18 @@ def _linear_limit(system: Dynamics, start: Array) -> UseFree | None:
         state[live] = np.linalg.solve(matrix, -inflow)
         return UseFree(np.maximum(state, 0))
     growth = growth if abs(growth) > noise else 0.0
-    if (growth and not system.homogeneous) or inflow.any():
-        return None if growth else _nonlinear_limit(system, start)
-    # The start's projection on the leading eigenspace: right vectors R, left vectors L, R (L R)^-1 L X.
+    if growth and not system.homogeneous:
+        return None
+    fed = np.linalg.lstsq(matrix, -inflow, rcond=1e-12)[0]
+    if np.abs(matrix @ fed + inflow).max() > 1e-9 * inflow.max():  # recruits pile up for ever
+        return None
+    # The rest of the start, projected on the leading eigenspace: right vectors R, left vectors L, R (L R)^-1 L X.
     left, strengths, right = np.linalg.svd(matrix - growth * np.eye(len(matrix)))
     null = strengths <= max(noise, strengths[-1])
     overlap = left[:, null].T @ right[null].T
     if np.abs(np.linalg.det(overlap)) < 1e-9:
         return _nonlinear_limit(system, start)
-    state[live] = right[null].T @ np.linalg.solve(overlap, left[:, null].T @ start[live])
+    state[live] = fed + right[null].T @ np.linalg.solve(overlap, left[:, null].T @ (start[live] - fed))
     state[state < 1e-13 * state.max()] = 0
     return UseFree(state * (start.sum() / state.sum()) if growth else state, growth)
 
