@@ -1,0 +1,1 @@
+"""Approximations of a model on a random network with given degrees."""

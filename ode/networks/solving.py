@@ -1,0 +1,139 @@
+"""Following the pair approximation and the degree-based mean field through time."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import warnings
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.integrate import LSODA
+
+from compartments.errors import InputError
+from compartments.model import Model
+from compartments.results import DEFAULT_POINTS, output_times, variable
+from compartments.timing import cut_times
+from ode.integration import HUGE, MOST_STEPS
+from ode.jacobian import Formulas
+from ode.networks.degrees import Degrees, Layout, at_random
+from ode.networks.equations import Equations, ratio
+from ode.system import Array
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+MOST_UNKNOWNS = 5000
+Step = tuple[float, Array, Callable[[Array], Array]]  # the time and state reached, and the states on the way
+
+
+def pair_approximation(model: Model, degrees: Degrees, *, points: int = DEFAULT_POINTS) -> xr.Dataset:
+    """Solve the pair approximation on a large random network, with people placed at random.
+
+    ``degrees`` is everyone's number of ties, or a degree sequence; only its distribution matters. Unlike the ODE, this
+    knows that a user's friends are soon users too, and that some people have more friends than others. The Dataset
+    holds each compartment and output, ``total`` and the ``"mean degree"`` among the living, over ``time``.
+    """
+    return _dataset(model, degrees, points, pairwise=True)
+
+
+def degree_mean_field(model: Model, degrees: Degrees, *, points: int = DEFAULT_POINTS) -> xr.Dataset:
+    """Solve the degree-based mean field: people differ in their number of ties, but ties are forever redrawn.
+
+    If all degrees are equal it is the ODE. The arguments and the result are those of :func:`pair_approximation`.
+    """
+    return _dataset(model, degrees, points, pairwise=False)
+
+
+def _dataset(model: Model, degrees: Degrees, points: int, pairwise: bool) -> xr.Dataset:
+    import xarray as xr
+
+    times = output_times(model.horizon, points)
+    found = curves(model, at_random(model, degrees), times, pairwise=pairwise)
+    data: dict[str, Any] = {variable(name): ("time", curve) for name, curve in found.items()}
+    return xr.Dataset(data, {"time": times}, {"model": model.to_toml()})
+
+
+def curves(
+    model: Model, layout: Layout, times: Array, *, pairwise: bool, most_steps: int = MOST_STEPS
+) -> dict[str, Array]:
+    """Each compartment and output, ``total`` and ``"mean degree"`` at ``times``, which must rise."""
+    equations = Equations(model, layout, pairwise)
+    if len(equations.start) > MOST_UNKNOWNS:
+        raise InputError(f"this model would need {len(equations.start):,} equations; the limit is {MOST_UNKNOWNS:,}")
+    done = int(np.searchsorted(times, 0, side="right"))
+    rows = [_observe(equations, np.tile(equations.start, (done, 1)))]
+    for taken, (time, _, states) in enumerate(_all_steps(model, layout, pairwise)):
+        if taken >= most_steps:
+            raise InputError(f"the network's equations took {taken:,} steps and reached only t = {time:.4g}")
+        due = int(np.searchsorted(times, time, side="right"))
+        if due > done:
+            rows.append(_observe(equations, states(times[done:due]).T))
+            done = due
+    table = np.maximum(np.vstack(rows), 0)
+    counts, total = table[:, 1:], table[:, 1:].sum(axis=1)
+    names = [*model.compartments, *model.outputs, "total", "mean degree"]
+    values = [*counts.T, *_outputs(model, times[:done], counts).T, total, ratio(table[:, 0], total)]
+    return dict(zip(names, values, strict=True))
+
+
+def _observe(equations: Equations, states: Array) -> Array:
+    """A row for each state: the ties between living people, then the head counts."""
+    places, pairs = equations.unpack(states)
+    return np.column_stack([pairs[:, :-1, :-1].sum(axis=(1, 2)), places[:, :, :-1].sum(axis=1)])
+
+
+def _outputs(model: Model, times: Array, counts: Array) -> Array:
+    outputs = np.empty((len(times), len(model.outputs)))
+    for start, stop, current in model.periods:
+        within = (times >= start) & (times < stop)
+        formulas = Formulas(current, list(current.scaled_outputs.values()))
+        outputs[within] = formulas.values(times[within], counts[within])
+    return outputs
+
+
+def _all_steps(model: Model, layout: Layout, pairwise: bool) -> Iterator[Step]:
+    """The solver's steps to the horizon. It starts afresh wherever the model changes abruptly."""
+    state, cuts = Equations(model, layout, pairwise).start, cut_times(model)
+    for period in model.periods:
+        equations = Equations(period.model, layout, pairwise)
+        for begin, end in itertools.pairwise(cut for cut in cuts if period.start <= cut <= period.stop):
+            for step in steps(equations, state, begin, end):
+                state = step[1]
+                yield step
+            _refuse_negative_flows(equations, period.model, math.nextafter(end, 0), state)
+
+
+def steps(equations: Equations, state: Array, begin: float, end: float) -> Iterator[Step]:
+    """LSODA's steps over a span within which nothing jumps."""
+    last = math.nextafter(end, 0)  # a jump at the end belongs to the next span
+    if end - begin < max(1e-12 * end, 1e-25):  # too few floating-point times for a solver to choose among
+        state = state + (end - begin) * equations.derivative(min((begin + end) / 2, last), state)
+        yield end, state, lambda times: np.repeat(state[:, None], len(times), axis=1)
+        return
+    solver = LSODA(
+        lambda time, y: equations.derivative(min(time, last), y),
+        begin,
+        state,
+        end,
+        jac=lambda time, y: equations.jacobian(min(time, last), y),
+        rtol=1e-7,
+        atol=min(1e-11 * equations.size, 1e-4),
+    )
+    while solver.status == "running":
+        with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+            solver.step()
+        if solver.status == "failed" or not np.abs(solver.y).max() < HUGE:
+            raise InputError(
+                f"the network's equations break down near t = {solver.t:.4g}: a flow has no bound or no value there"
+            )
+        yield solver.t, solver.y, solver.dense_output()
+
+
+def _refuse_negative_flows(equations: Equations, model: Model, time: float, state: Array) -> None:
+    counts = np.maximum(equations.unpack(state)[0].sum(axis=0)[:-1], 0)
+    flows = equations.flows.values(time, counts)
+    if flows.min() < -1e-5 * max(np.abs(flows).max(), counts.sum() / model.horizon):
+        name, move = list(model.transitions.items())[int(flows.argmin())]
+        raise InputError(f"the flow of transition {name!r}, {move.flow}, has turned negative by t = {time:.4g}")
