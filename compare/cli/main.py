@@ -17,6 +17,7 @@ from compare.cli.groups import flattened, given
 from compare.cli.importing import import_equations
 from compare.cli.models import models
 from compare.cli.network import network
+from compare.cli.policy import policy
 from compare.cli.solve import solve
 from compartments.errors import InputError
 
@@ -28,6 +29,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "analyze": analyze,
     "audit": audit,
     "network": network,
+    "policy": policy,
     "import": import_equations,
     "export": export,
 }

@@ -1,0 +1,1 @@
+"""Comparing strategies by what they cost and what they avert."""

@@ -1,0 +1,1 @@
+"""What can be done to a population, what it costs, and the model that results."""

@@ -1,0 +1,112 @@
+"""What a study of costs adds up along a solution or a run."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from functools import reduce
+from typing import NamedTuple
+
+from compartments import fields, scaling
+from compartments.errors import InputError
+from compartments.expressions import Expression, as_expression, symbol
+from compartments.fields import Frozen
+from compartments.model import Model
+from compartments.transitions import Transition
+
+
+class Cost(NamedTuple):
+    """A cost per unit time in the model's head counts, how to name it, and a remark if it had to be made up."""
+
+    formula: Expression
+    label: str
+    remark: str = ""
+
+
+def added(terms: Iterable[Expression]) -> Expression:
+    listed = list(terms)
+    return reduce(lambda left, right: Expression("+", (left, right)), listed) if listed else as_expression(0)
+
+
+def declared(model: Model, given: str | float | Expression) -> Expression:
+    """Read a formula that may use the model's outputs too."""
+    known = [*model.outputs, *model.compartments, *model.parameters, *fields.RESERVED]
+    return fields.formula(given, known).substitute(model.outputs)
+
+
+def health_cost(model: Model, given: str | None = None) -> Cost:
+    """The output, compartment or formula that is ``given``; or the output named cost; or the number of users."""
+    remark = ""
+    if given is None and "cost" in model.outputs:
+        given = "cost"
+    elif given is None:
+        if not model.users:
+            raise InputError(
+                f"{model.name} has no output named cost, and no users; name an output, a compartment or a formula "
+                "with --cost (cost= in Python)"
+            )
+        given = " + ".join(model.users)
+        remark = (
+            f"{model.name} has no output named cost, so each user ({given}) costs 1 per unit time. "
+            "Give another output, compartment or formula with --cost."
+        )
+    with fields.at("the cost"):
+        return Cost(scaling.scale_output(declared(model, given), model), given, remark)
+
+
+def starts_use(model: Model, source: str | None, target: str | None) -> bool:
+    """Whether going from ``source`` to ``target`` is an initiation: from a non-user to a user."""
+    return source is not None and source not in model.users and target in model.users
+
+
+def counted(model: Model) -> dict[str, list[str]]:
+    """The transitions that count as initiations, and as deaths."""
+    moves = model.transitions.items()
+    return {
+        "initiations": [name for name, move in moves if starts_use(model, move.source, move.target)],
+        "deaths": [name for name, move in moves if move.target is None],
+    }
+
+
+def counted_flows(model: Model) -> dict[str, Expression]:
+    """Initiations and deaths per unit time."""
+    return {what: added(model.scaled_flows[name] for name in names) for what, names in counted(model).items()}
+
+
+def rewired(move: Transition, flow: Expression, **ends: str | None) -> Transition:
+    """A transition with another flow, and perhaps another source or peers."""
+    ends = {"source": move.source, "target": move.target, "peers": move.peers, **ends}
+    return Transition(
+        flow,
+        source=ends["source"],
+        target=ends["target"],
+        peers=ends["peers"],
+        pressure=move.pressure,
+        at_least=move.at_least,
+    )
+
+
+def measuring(model: Model, formulas: Mapping[str, Expression]) -> Model:
+    """The same system, with ``formulas`` of its head counts as its only outputs."""
+    moves = {name: rewired(move, model.scaled_flows[name]) for name, move in model.transitions.items()}
+    return model._replace(scale=1.0, transitions=Frozen(moves), outputs=Frozen(formulas))
+
+
+def with_switch(model: Model, name: str, start: float, stop: float) -> tuple[Model, Expression]:
+    """The model with a new parameter that is 1 from ``start`` to ``stop``, and otherwise 0."""
+    steps = [(start, 1.0), *([(stop, 0.0)] if stop < model.horizon else [])]
+    return model._replace(parameters=Frozen({**model.parameters, name: 0.0})).with_schedule(**{name: steps}), symbol(
+        name
+    )
+
+
+def resumed(model: Model, start: float, stop: float, counts: Iterable[float]) -> Model:
+    """A model that stands still at ``counts`` until ``start``, and then runs to ``stop``."""
+    state = Frozen(zip(model.compartments, map(float, counts), strict=True))
+    model = model._replace(compartments=state, horizon=stop)
+    if start == 0:
+        return model
+    model, running = with_switch(model, "[resumed]", start, stop)
+    return model._replace(
+        transitions=Frozen({name: rewired(move, running * move.flow) for name, move in model.transitions.items()}),
+        outputs=Frozen({name: running * output for name, output in model.outputs.items()}),
+    )

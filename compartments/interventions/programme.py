@@ -1,0 +1,137 @@
+"""A strategy worked out for one model: the model to run, and what to do to it when."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from compartments import fields, scaling
+from compartments.errors import InputError
+from compartments.expressions import Expression, as_expression
+from compartments.interventions import accounts, protection
+from compartments.interventions.kinds import Move, Protect, Scale, Strategy
+from compartments.interventions.protection import Parts, Shadow
+from compartments.model import Model
+
+
+@dataclass(frozen=True)
+class Visit:
+    """At ``time``, people from ``sources`` go to ``target``; with no target they are only counted and paid for.
+
+    ``outreach`` says who and how many. Without one it is everyone: the end of a protection.
+    """
+
+    time: float
+    sources: tuple[str, ...]
+    target: str | None
+    outreach: Move | Protect | None = None
+
+
+@dataclass(frozen=True)
+class Programme:
+    """``scheduled`` is the model with its parameters scaled. ``model`` adds shadows for the protected.
+
+    ``spending`` is what the scalings cost per unit time. ``origins`` gives, for each transition of ``model``, the
+    position in ``scheduled`` of the one that it came from. ``idle`` explains interventions that cannot have an effect.
+    """
+
+    name: str
+    scheduled: Model
+    model: Model
+    parts: Parts
+    origins: tuple[int, ...]
+    visits: tuple[Visit, ...]
+    spending: Expression
+    idle: tuple[str, ...]
+
+    def formulas(self, cost: Expression) -> dict[str, Expression]:
+        """The two costs per unit time, in the head counts of ``model``."""
+        costs = {"health cost": cost, "programme cost": self.spending}
+        return {name: protection.merged(formula, self.parts) for name, formula in costs.items()}
+
+
+def programme(model: Model, strategy: Strategy) -> Programme:
+    """Check ``strategy`` against ``model``. What does nothing is left out, so that it cannot disturb a seeded run."""
+    with fields.at(f"strategy {strategy.name!r}"):
+        scalings = [step for step in strategy.interventions if isinstance(step, Scale)]
+        reaching = [step for step in strategy.interventions if not isinstance(step, Scale)]
+        for step in strategy.interventions:
+            _check_names(model, step)
+        scheduled = _scheduled(model, scalings)
+        priced, spending = _priced(scheduled, scalings)
+        due = [step for step in reaching if step.time < model.horizon]
+        shadows = {
+            index: Shadow(
+                f"{step.source} protected {index + 1}", step.source, protection.threats(model, step), step.efficacy
+            )
+            for index, step in enumerate(due)
+            if isinstance(step, Protect) and step.efficacy and step.wanted(1) and step.stop > step.time
+        }
+        larger, parts, origins = protection.with_shadows(priced, list(shadows.values()))
+        visits = [
+            visit for index, step in enumerate(due) for visit in _visits(step, shadows.get(index), parts, model.horizon)
+        ]
+    visits.sort(key=lambda visit: (visit.time, visit.outreach is not None))
+    idle = tuple(filter(None, (_idle(model, step) for step in strategy.interventions)))
+    return Programme(strategy.name, scheduled, larger, parts, origins, tuple(visits), spending, idle)
+
+
+def _check_names(model: Model, step: Scale | Move | Protect) -> None:
+    if isinstance(step, Scale):
+        if step.parameter in model.compartments:
+            raise InputError(f"{step.parameter} is a compartment; scale a parameter, or move or protect people")
+        fields.choice(step.parameter, "parameter", model.parameters)
+        with fields.at("price"):
+            accounts.declared(model, step.price)
+        return
+    fields.choice(step.source, "compartment", model.compartments)
+    if isinstance(step, Move):
+        fields.choice(step.target, "compartment", model.compartments)
+    else:
+        protection.threats(model, step)
+
+
+def _scheduled(model: Model, scalings: Sequence[Scale]) -> Model:
+    """Each parameter follows its own schedule, times every factor that is in force."""
+    active = [s for s in scalings if s.factor != 1 and s.start < min(s.stop, model.horizon)]
+    schedules = {}
+    for name in dict.fromkeys(scale.parameter for scale in active):
+        own = [scale for scale in active if scale.parameter == name]
+        times = {time for s in own for time in (s.start, s.stop) if time < math.inf}
+        schedules[name] = [
+            (time, model.at(time).parameters[name] * math.prod(s.factor for s in own if s.start <= time < s.stop))
+            for time in sorted(times.union(time for time, _ in model.schedules.get(name, ())))
+        ]
+    return model.with_schedule(**schedules) if schedules else model
+
+
+def _priced(model: Model, scalings: Sequence[Scale]) -> tuple[Model, Expression]:
+    """Each price is switched on by a parameter that no flow uses, and so that no run notices."""
+    terms = []
+    for index, scale in enumerate(scalings):
+        price = scaling.scale_flow(accounts.declared(model, scale.price), model)
+        if price != as_expression(0) and scale.start < min(scale.stop, model.horizon):
+            model, switch = accounts.with_switch(model, f"[paying {index + 1}]", scale.start, scale.stop)
+            terms.append(switch * price)
+    return model, accounts.added(terms)
+
+
+def _visits(step: Move | Protect, shadow: Shadow | None, parts: Parts, horizon: float) -> list[Visit]:
+    if not step.wanted(1):
+        return []
+    if isinstance(step, Move):
+        return [Visit(step.time, parts[step.source], step.target if step.target != step.source else None, step)]
+    if shadow is None:
+        return [Visit(step.time, (step.source,), None, step)]
+    lapse = [Visit(step.stop, (shadow.name,), step.source)] if step.stop < horizon else []
+    return [Visit(step.time, (step.source,), shadow.name, step), *lapse]
+
+
+def _idle(model: Model, step: Scale | Move | Protect) -> str:
+    begins = step.start if isinstance(step, Scale) else step.time
+    if begins >= model.horizon:
+        return f"its intervention at t = {begins:g} is not before the horizon, so it does nothing and costs nothing"
+    if isinstance(step, Scale) and not any(period.model.parameters[step.parameter] for period in model.periods):
+        return f"{step.parameter} is 0, so scaling it does nothing"
+    return ""

@@ -1,0 +1,109 @@
+"""Protection as a larger model, which serves the ODE and the runs alike.
+
+Protected people stand in a shadow of their compartment. They count as its members in every flow and output, and have
+all of its transitions, of which those they are protected against run at 1 - efficacy times the rate.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from compartments import fields
+from compartments.errors import InputError
+from compartments.expressions import Expression, as_expression, symbol
+from compartments.fields import Frozen
+from compartments.interventions.accounts import added, rewired
+from compartments.interventions.kinds import Protect
+from compartments.model import Model
+from compartments.transitions import Transition
+
+Parts = Mapping[str, tuple[str, ...]]  # each compartment, followed by its shadows
+
+
+class Shadow(NamedTuple):
+    name: str  # it has a space, so it is none of the model's own
+    of: str
+    against: tuple[str, ...]
+    efficacy: float
+
+
+def threats(model: Model, protect: Protect) -> tuple[str, ...]:
+    """The transitions that ``protect`` weakens: those it names, or those by which users recruit from its source."""
+    exits = {name: move for name, move in model.transitions.items() if move.source == protect.source}
+    if protect.against:
+        return tuple(fields.choice(name, f"transition out of {protect.source}:", exits) for name in protect.against)
+    found = tuple(name for name, move in exits.items() if move.peers and move.peers in model.users)
+    if not found:
+        hint = f'; name what to protect against, as in against = "{next(iter(exits))}"' if exits else ""
+        raise InputError(f"no users recruit anyone from {protect.source}{hint}")
+    return found
+
+
+def merged(formula: Expression, parts: Parts) -> Expression:
+    """``formula``, counting each compartment together with its shadows."""
+    sums = {name: added(map(symbol, group)) for name, group in parts.items() if len(group) > 1}
+    return formula.substitute(sums) if sums else formula
+
+
+def with_shadows(model: Model, shadows: Sequence[Shadow]) -> tuple[Model, Parts, tuple[int, ...]]:
+    """The larger model, its parts, and for each of its transitions the position of the one that it came from."""
+    parts = {name: (name, *(s.name for s in shadows if s.of == name)) for name in model.compartments}
+    moves, origins = {}, []
+    for position, (name, move) in enumerate(model.transitions.items()):
+        for key, piece in _split(name, move, parts, shadows).items():
+            moves[key] = piece
+            origins.append(position)
+    larger = model._replace(
+        compartments=Frozen({**model.compartments, **{shadow.name: 0.0 for shadow in shadows}}),
+        transitions=Frozen(moves),
+        outputs=Frozen(),
+        users=tuple(part for name in model.users for part in parts[name]),
+    )
+    return larger, parts, tuple(origins)
+
+
+def _split(name: str, move: Transition, parts: Parts, shadows: Sequence[Shadow]) -> dict[str, Transition]:
+    """One transition for each part of the source and of the peers, which shares the flow by head counts."""
+    sources, peers = (parts[end] if end else (None,) for end in (move.source, move.peers))
+    if len(peers) > 1 and (move.at_least > 1 or move.source == move.peers):
+        raise InputError(
+            f"{move.peers} cannot be protected: transition {name!r} counts its members as peers "
+            f"{'against a threshold' if move.at_least > 1 else 'of one another'}"
+        )
+    divided = [(end, group) for end, group in enumerate((sources, peers)) if len(group) > 1]
+    rate = move.flow
+    for _, group in divided:
+        rate = _per_head(rate, str(group[0]))
+    rate = merged(rate, parts)
+    risks = {shadow.name: 1 - shadow.efficacy for shadow in shadows if name in shadow.against}
+    pieces = {}
+    for ends in itertools.product(sources, peers):
+        risk = risks.get(str(ends[0]), 1.0)
+        flow = rate if risk == 1 else as_expression(risk) * rate
+        for end, _ in divided:
+            flow = flow * symbol(str(ends[end]))
+        if risk:
+            among = [str(part) for part in ends if part and part not in parts]
+            key = f"{name} [{', '.join(among)}]" if among else name
+            pieces[key] = rewired(move, flow, source=ends[0], peers=ends[1])
+    return pieces
+
+
+def _per_head(flow: Expression, name: str) -> Expression:
+    """``flow / name``. The factor is cancelled if it is there, since plain products run fastest."""
+    return _without(flow, symbol(name)) or flow / symbol(name)
+
+
+def _without(product: Expression, factor: Expression) -> Expression | None:
+    if product == factor:
+        return as_expression(1)
+    if product.op not in ("*", "/"):
+        return None
+    left, right = product.args
+    if rest := _without(left, factor):
+        return Expression(product.op, (rest, right))
+    if product.op == "*" and (rest := _without(right, factor)):
+        return left if right == factor else left * rest
+    return None
