@@ -219,7 +219,7 @@ def _without_non_ties(
     loops = ends[:, 0] == ends[:, 1]
     if loops.any():
         notes.append(f"Dropped {counted(int(loops.sum()), 'self-loop')}.")
-        ends, weights = ends[~loops], None if weights is None else weights[~loops]
+        ends, weights = ends.compress(~loops, axis=0), None if weights is None else weights[~loops]
     return ends, weights
 
 

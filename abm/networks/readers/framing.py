@@ -8,12 +8,12 @@ from abm.networks.network import counted
 from abm.networks.readers.headings import is_heading, nomination_columns, role_columns, terms
 from abm.networks.readers.table import Table, is_number, is_value
 
-_TOP, _SAMPLE = 20, 1000
+_TOP, _SAMPLE, _COUNTED = 20, 1000, 2_000_000
 
 
 def unframe(table: Table, header: bool | None, notes: list[str]) -> tuple[list[str], Table]:
     """The headings, if any, and the rows of data. ``header`` settles whether the first row below the title is data."""
-    repeats = np.bincount(table.codes, minlength=len(table.words))
+    repeats = np.bincount(table.codes[:_COUNTED], minlength=len(table.words))
     top = None if header is False else _named_header(table, repeats)
     has_header = top is not None
     if top is None:

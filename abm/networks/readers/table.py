@@ -73,7 +73,7 @@ class Table:
 
     def column(self, index: int) -> np.ndarray:
         """One column's codes, blank where a row is too short."""
-        return self.codes[np.where(index < self.widths, self.first + index, 0)]
+        return self.codes[(self.first + index) * (index < self.widths)]
 
     def grid(self, width: int) -> np.ndarray:
         """The codes of the first ``width`` columns, padded with blanks."""
@@ -89,11 +89,14 @@ class Table:
 
     def after_columns(self, count: int) -> Table:
         """The table without its first ``count`` columns."""
-        return replace(self, first=self.first + count, widths=np.maximum(self.widths - count, 0))
+        return replace(self, first=self.first + count, widths=np.maximum(self.widths - count, 0)) if count else self
 
     def without_margin(self) -> Table:
         """The table without the empty columns to its left."""
-        return self.after_columns(next((index for index in range(self.width) if self.column(index).any()), 0))
+        return self.after_columns(next((index for index in range(self.width) if self._is_filled(index)), 0))
+
+    def _is_filled(self, index: int) -> bool:
+        return bool(self[:_SAMPLE].column(index).any() or self.column(index).any())
 
     def text(self, codes: np.ndarray) -> list[str]:
         """The words for some codes."""

@@ -64,7 +64,8 @@ def build(ties: Ties, reading: Reading) -> Network:
     weights = None
     if ties.values is not None:
         weights = _weights(ties, ties.values, reading)
-        pairs, mutual, weights = pairs[weights > 0], mutual[weights > 0], weights[weights > 0]
+        if not (tied := weights > 0).all():
+            pairs, mutual, weights = pairs.compress(tied, axis=0), mutual[tied], weights[tied]
         if not reading.weighted and len(weights) and np.ptp(weights):
             reading.notes.append("Ignored the weights; --weighted uses them.")
     elif reading.weighted:

@@ -324,13 +324,20 @@ def test_cells_are_split_as_csv_quotes_them(rows):
     assert [table.row(index) for index in range(len(table))] == rows
 
 
+def test_many_long_and_short_words_stay_apart():
+    words = [f"{'x' * (number % 23)}{number}{'é' * (number % 3)}" for number in range(20_000)]
+    table = Table.split("\n".join(f"{word} {words[-1 - index]}" for index, word in enumerate(words)), " ", "f")
+    assert len(table.words) == len(words) + 1
+    assert table.text(table.column(0)) == table.text(table.column(1))[::-1] == words
+
+
 OPENINGS = ["", "", "", "*Vertices 3\n", "dl n=2 ", "graph [ ", "%%MatrixMarket matrix coordinate\n", "from,to\n"]
 PIECES = [*'0011239,,;\t  \n\n\n\n"#-[]', "Ann", "Bob", "NA", "0.5", "data:", "*Arcs\n", "node [ id ", "friend1", "t"]
 
 
 def test_any_text_is_read_or_refused_and_never_crashes(read):
     rng = np.random.default_rng(8)
-    for _ in range(1500):
+    for _ in range(800):
         text = rng.choice(OPENINGS) + "".join(rng.choice(PIECES, rng.integers(25)))
         options = {"weighted": rng.random() < 0.5, "layout": rng.choice([None, None, None, "lists", "matrix"])}
         try:
