@@ -49,6 +49,8 @@ def check_format(document: Mapping[str, Any], newest: int) -> None:
     version = document.get("format")
     if version is None:
         raise InputError(f"the key 'format' is missing; begin the file with: format = {newest}")
+    if isinstance(version, str) and version.isdigit():
+        raise InputError(f"write format = {version} without quotes")
     if isinstance(version, bool) or version not in range(1, newest + 1):
         raise InputError(f"format {version!r} is unknown; this release of peerspread reads up to format {newest}")
 

@@ -21,6 +21,7 @@ _PIECE = re.compile(
     """,
     re.VERBOSE | re.DOTALL,
 )
+_FENCE = re.compile(r"\A(\s*)```\w*(\n.*)```\s*\Z", re.DOTALL)  # copied with its Markdown
 
 
 def loads(text: str) -> dict[str, Any]:
@@ -30,7 +31,7 @@ def loads(text: str) -> dict[str, Any]:
     except (tomllib.TOMLDecodeError, RecursionError):
         pass
     try:
-        return tomllib.loads(_PIECE.sub(_mend, text))
+        return tomllib.loads(_PIECE.sub(_mend, _FENCE.sub(r"\1\2", text)))
     except RecursionError:
         raise InputError("it is nested too deeply") from None
     except tomllib.TOMLDecodeError as error:

@@ -10,7 +10,7 @@ from compartments import fields
 from compartments.equations import diagram
 from compartments.equations.pairing import pair_terms
 from compartments.equations.system import System, read_system
-from compartments.equations.terms import add_up, split, summands
+from compartments.equations.terms import add_up, rounded, split, summands
 from compartments.errors import InputError
 from compartments.expressions import Expression, as_expression, symbol
 from compartments.fields import Frozen
@@ -94,7 +94,7 @@ def import_equations(text: str, *, name: str, values: Mapping[str, float], horiz
     if 0 < model.population <= 1.5:
         system.notes.append("the starting values look like fractions; give --population when you run the model")
     return Imported(
-        model, list(diagram.misprints(model)), list(dict.fromkeys(system.notes + [*diagram.remarks(model)]))
+        model, list(diagram.misprints(model)), list(dict.fromkeys([*system.notes, *diagram.remarks(model)]))
     )
 
 
@@ -175,7 +175,7 @@ class _Definitions:
         self.shown: set[str] = set()
         for name, formula in system.values.items():
             if not formula.names:
-                value = formula.value if formula.op == "number" else float(f"{formula.evaluate({}):.15g}")
+                value = formula.value if formula.op == "number" else rounded(formula.evaluate({}))
                 statement = system.lines.get(("value", name))
                 with fields.at(f"line {statement.line}" if statement else name):
                     self.numbers[name] = fields.amount(value, name)
@@ -214,11 +214,12 @@ class _Definitions:
             formula = self.inline(formula.substitute(stated))
         formula = formula.substitute({"total": add_up((1, symbol(name)) for name in self.system.rates)})
         counts = {name: self.start(name, within) for name in formula.names if name in self.system.rates}
-        return float(f"{formula.evaluate({**self.numbers, **counts, 't': 0}):.15g}")
+        return rounded(formula.evaluate({**self.numbers, **counts, "t": 0}))
 
     def outputs(self) -> dict[str, Expression]:
         """Definitions that depend on the counts and that no differential equation uses."""
-        system, outputs = self.system, {}
+        system = self.system
+        outputs: dict[str, Expression] = {}
         used = self._reached([name for rate in system.rates.values() for name in rate.names])
         for name in system.values:
             formula = self.inline(symbol(name))

@@ -125,7 +125,7 @@ class Reader:
         if len(splits) > 1:
             raise InputError(f"{token!r} may be {' '.join(splits[0])} or {' '.join(splits[1])}; write products with *")
         if splits and len(splits[0]) > 1:
-            if token.isascii():
+            if token.isascii() and token.isalpha():
                 self.notes.append(f"{token} was read as {'*'.join(splits[0])}")
             return splits[0]
         return [token]

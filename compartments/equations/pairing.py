@@ -55,11 +55,14 @@ class _Ledger:
         """Whether ``term`` can be a flow out of the compartment: a loss that stops when it is empty."""
         return term.coefficient < 0 and needs(term, name, self.names, self.parameters)
 
+    def entries(self) -> list[tuple[str, Term]]:
+        return [(name, term) for name in self.names for term in self.left[name]]
+
     def outflows(self) -> list[tuple[str, Term]]:
-        return [(name, term) for name in self.names for term in self.left[name] if self.leaves(name, term)]
+        return [(name, term) for name, term in self.entries() if self.leaves(name, term)]
 
     def inflows(self, source: str | None = None) -> list[tuple[str, Term]]:
-        return [(name, t) for name in self.names for t in self.left[name] if t.coefficient > 0 and name != source]
+        return [(name, term) for name, term in self.entries() if term.coefficient > 0 and name != source]
 
     def replace(self, name: str, term: Term, *others: Term) -> None:
         place = self.left[name].index(term)
@@ -71,6 +74,12 @@ class _Ledger:
     def value(self, term: Term) -> float:
         """The value at the start of a term that depends on no count."""
         return float(term.formula.evaluate({**self.parameters, "t": 0})) * (1 if term.coefficient > 0 else -1)
+
+    def remainder(self, shares: list[Term]) -> Term:
+        """1 less the shares, as simply as it can be written."""
+        rest = bracket([ONE, *(-piece for share in shares for piece in multiplied_out(share.formula))])
+        # In floating point 1 - 0.9 - 0.1 is negative, while 1 - (0.9 + 0.1) is not.
+        return bracket([ONE, -bracket(shares)]) if rest.coefficient and self.value(rest) < 0 else rest
 
     def with_share(self, term: Term, share: Term) -> Term:
         """``term`` times ``share``, which is written before the counts if it is fixed."""
@@ -94,7 +103,7 @@ class _Ledger:
 
     def pair_multiplied_out(self) -> None:
         """A term with a bracket in one equation against the same, multiplied out, in another."""
-        for name, term in [(name, term) for name in self.names for term in self.left[name]]:
+        for name, term in self.entries():
             pieces = open_brackets(term)
             for other in self.names if len(pieces) > 1 and term in self.left[name] else ():
                 there = {(each.shape, each.coefficient): each for each in self.left[other]}
@@ -109,7 +118,7 @@ class _Ledger:
     def open_differences(self) -> bool:
         """Open (birth - death) N, and r S (1 - S/K), into a gain and a loss. A share such as (1 - p) stays whole."""
         opened = False
-        for name, term in [(name, term) for name in self.names for term in self.left[name]]:
+        for name, term in self.entries():
             shares = Term(Fraction(1), tuple(pair for pair in term.factors if self.is_share(pair[0])))
             pieces = [piece * shares for piece in open_brackets(term / shares)]
             if len(pieces) > 1 and all(piece.coefficient > 0 or self.leaves(name, piece) for piece in pieces):
@@ -154,13 +163,13 @@ class _Ledger:
                 self.arrows.append(Arrow(source, target, gain))
                 self.replace(target, gain)
             if parts:
-                self.replace(source, loss, self.with_share(loss, _remainder([share for *_, share in parts])))
+                self.replace(source, loss, self.with_share(loss, self.remainder([share for *_, share in parts])))
 
     def pair_merging(self) -> None:
         """Outflows that join: -a p C and -a (1 - p) C against +a C."""
         for target, gain in self.inflows():
             parts = list(self.shares_of(gain, [pair for pair in self.outflows() if pair[0] != target]))
-            rest = _remainder([share for *_, share in parts])
+            rest = self.remainder([share for *_, share in parts])
             if parts and (not rest.coefficient or len(gain.factors) > 1):
                 for source, loss, _ in parts:
                     self.arrows.append(Arrow(source, target, abs(loss)))
@@ -184,8 +193,3 @@ def _divides(part: Term, whole: Term) -> bool:
     """Whether ``whole`` has every factor of ``part``, to at least the same power."""
     powers = dict(whole.shape)
     return all(powers.get(factor, 0) / power >= 1 for factor, power in part.shape)
-
-
-def _remainder(shares: list[Term]) -> Term:
-    """1 less the shares, as simply as it can be written."""
-    return bracket([ONE, *(-piece for share in shares for piece in multiplied_out(share.formula))])

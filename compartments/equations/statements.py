@@ -106,6 +106,7 @@ def _unnumbered(text: str) -> str:
 def _statements(line: Line) -> Iterator[Statement]:
     text = re.sub(r"\s*(?:>=?|≥)\s*0(?![\d.,]\d)", "", _unnumbered(line.text))
     text = "; ".join(_from_tuple(part) if "=" in part else _from_pairs(part) for part in text.split(";"))
+    text = re.sub(rf"({NAME}){_OF_T}\s*=\s*({NAME}{_OF_T}(?:\s*\+\s*{NAME}{_OF_T})+)\s*=", r"\1 = \2; \1(0) =", text)
     lefts = list(_LEFT.finditer(text))
     if not lefts:
         if "=" in text and re.search(r"\w\(\d+(,\s*\d+)?\)\s*=", text):

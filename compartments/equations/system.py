@@ -93,6 +93,12 @@ def _classified(statement: Statement, reader: Reader) -> Statement:
 
 def _record(system: System, statement: Statement, formula: Expression) -> None:
     kind, name = statement.kind, statement.name
+    if kind == "rate":
+        fields.check_name(name, {})
+    if kind == "value" and {formula.op, system.values.get(name, formula).op} == {"+", "number"}:
+        # N = S + A and N = 1000: the number is the total at the start
+        formula, system.starts[name] = sorted((formula, system.values.pop(name)), key=lambda each: each.op)
+        system.lines["start", name] = statement
     table = {"rate": system.rates, "start": system.starts, "value": system.values}[kind]
     if table.setdefault(name, formula) != formula:
         shown = {"rate": f"{name}'", "start": f"{name}(0)", "value": name}[kind]

@@ -66,6 +66,12 @@ class Term:
 ONE = Term(Fraction(1))
 
 
+def rounded(value: float) -> float:
+    """The short decimal that ``value`` is but for rounding, as 5*10^-4 is 0.0005; otherwise ``value`` itself."""
+    short = float(f"{value:.12g}")
+    return short if math.isclose(short, value, rel_tol=1e-15) else float(value)
+
+
 def summands(node: Expression, sign: int = 1) -> list[tuple[int, Expression]]:
     """The signed parts of a sum, however it is bracketed."""
     if node.op == "neg":
@@ -133,8 +139,10 @@ def _expand(node: Expression, opens: Callable[[list[Term]], bool] = _all_positiv
         if not math.isfinite(value):
             raise InputError(f"{node} is not a finite number")
         if node.op not in ("*", "/"):
-            return [Term(Fraction(f"{value:.15g}"))] if value else []
-    if node.op in (*_SUMS, "neg"):
+            return [Term(Fraction(repr(rounded(value))))] if value else []
+    if node.op == "neg":
+        return [-term for term in _expand(node.args[0], opens)]
+    if node.op in _SUMS:
         terms = [t for sign, part in summands(node) for t in _product([Term(Fraction(sign))], _expand(part, opens))]
         return terms if len(terms) == 1 or opens(terms) else [_whole(node)]
     if node.op == "*":

@@ -142,6 +142,10 @@ def test_flows_that_vanish(flow):
     loads(TEXT.replace("beta*S*A", flow))
 
 
+def test_a_file_copied_with_its_markdown_fence():
+    assert loads(f"```toml\n{TEXT}```\n") == loads(TEXT)
+
+
 def test_a_missing_model_suggests_the_nearest():
     with pytest.raises(InputError, match="did you mean 'muguka'"):
         load("mugaka")
