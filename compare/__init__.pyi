@@ -1,8 +1,14 @@
 from .auditing.findings import audit as audit
 from .comparisons import compare as compare
+from .convergence.study import converge as converge
 from .ensembles import ensemble as ensemble
+from .explaining.explanations import explain as explain
 from .plots.diagram import flow_diagram as flow_diagram
 from .policies.appraisal import policy as policy
 from .policies.costing import strategy_ensemble as strategy_ensemble
+from .policies.steering import control as control
+from .sobol.indices import sensitivity as sensitivity
 from .storage import load_runs as load_runs
 from .storage import save_runs as save_runs
+from .sweeps import sweep as sweep
+from .thresholds.study import threshold as threshold

@@ -16,4 +16,9 @@ class Prediction(NamedTuple):
 
 def predictions(plan: Plan) -> dict[str, Prediction]:
     """By their keys in the JSON summary."""
-    return {}
+    from compare.pair_prediction import predict_pairs
+
+    found: dict[str, Prediction] = {}
+    if plan.contact != "mixed":
+        found["pairwise"] = predict_pairs(plan)
+    return found

@@ -12,13 +12,19 @@ import typer
 from compare.cli.analyze import analyze
 from compare.cli.audit import audit
 from compare.cli.comparing import compare
+from compare.cli.control import control
+from compare.cli.converge import converge
+from compare.cli.explain import explain
 from compare.cli.export import export
 from compare.cli.groups import flattened, given
 from compare.cli.importing import import_equations
 from compare.cli.models import models
 from compare.cli.network import network
 from compare.cli.policy import policy
+from compare.cli.sensitivity import sensitivity
 from compare.cli.solve import solve
+from compare.cli.sweep import sweep
+from compare.cli.threshold import threshold
 from compartments.errors import InputError
 
 INTERRUPTED = 130  # the status with which Typer answers Ctrl-C
@@ -28,8 +34,14 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "compare": compare,
     "analyze": analyze,
     "audit": audit,
+    "converge": converge,
+    "threshold": threshold,
+    "sweep": sweep,
     "network": network,
+    "explain": explain,
     "policy": policy,
+    "control": control,
+    "sensitivity": sensitivity,
     "import": import_equations,
     "export": export,
 }

@@ -118,8 +118,8 @@ def steps(equations: Equations, state: Array, begin: float, end: float) -> Itera
         state,
         end,
         jac=lambda time, y: equations.jacobian(min(time, last), y),
-        rtol=1e-7,
-        atol=min(1e-11 * equations.size, 1e-4),
+        rtol=1e-6,
+        atol=min(1e-9 * equations.size, 1e-4),
     )
     while solver.status == "running":
         with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):

@@ -1,0 +1,1 @@
+"""Why a network departs from the ODE, by a ladder of null models."""
