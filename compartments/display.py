@@ -92,7 +92,12 @@ def _table(kind: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> s
 
     def row(tag: str, cells: Sequence[str]) -> str:
         kept = (cell for cell, keep in zip(cells, filled, strict=True) if keep)
-        return "<tr>" + "".join(f'<{tag} style="text-align:left">{cell}</{tag}>' for cell in kept) + "</tr>"
+        return (
+            "<tr>"
+            + "".join(f'<{tag} style="text-align:left;padding:.1em .6em">{cell}</{tag}>' for cell in kept)
+            + "</tr>"
+        )
 
     head = f"<thead>{row('th', header)}</thead>" if header else ""
-    return f'<table class="{kind}">{head}<tbody>{"".join(row("td", cells) for cells in body)}</tbody></table>'
+    lines = "".join(row("td", cells) for cells in body)
+    return f'<table class="{kind}" style="margin-bottom:1em">{head}<tbody>{lines}</tbody></table>'

@@ -77,8 +77,9 @@ class Trajectory:
             flows = field.flows(time, state)
             if np.isnan(flows).any() and np.all(np.abs(state) < 1e100):
                 raise self._bad_flow(int(np.isnan(flows).argmax()), "is undefined", time)
-            outputs = field.outputs(time, state) * np.exp(-self._discount * time)
-            outputs = np.where(self._summed & np.isfinite(outputs), outputs, 0)
+            outputs = field.outputs(time, state)
+            if len(outputs):
+                outputs = np.where(self._summed & np.isfinite(outputs), outputs * np.exp(-self._discount * time), 0)
             return np.concatenate([field.stoichiometry @ flows, flows, outputs])
 
         return derivative
@@ -96,12 +97,14 @@ class Trajectory:
             raise blow_up(time, self._step)
         field = self._fields[bisect_right(self._starts, time) - 1]
         flows = field.flows(time, np.maximum(state, 0))
-        if time == 0 or state.min() > 0:
+        if self.model.outputs and (time == 0 or state.min() > 0):
             self._summed &= np.isfinite(field.outputs(time, state))
         if time == 0 and not np.isfinite(flows).all():
             raise self._bad_flow(int(np.isfinite(flows).argmin()), "is undefined", time)
         # A flow that settles at zero, such as logistic births at capacity, may end a rounding error below it.
-        if flows.min() < -1e-7 * max(np.abs(flows).max(), np.abs(state).sum() / self.model.horizon):
+        if (lowest := flows.min()) < 0 and lowest < -1e-7 * max(
+            np.abs(flows).max(), np.abs(state).sum() / self.model.horizon
+        ):
             raise self._bad_flow(int(flows.argmin()), "turns negative", time)
 
     @property

@@ -1,21 +1,64 @@
 """The mean-field system of a declaration: dX/dt = S f(X, t), with stoichiometry S and flows f."""
 
-from collections.abc import Iterable
+import operator
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from compartments.expressions import Expression, evaluate_all
+from compartments.expressions import Expression, evaluate_all, symbol
 from compartments.model import Model
 
 Array = NDArray[np.float64]
+_PLAIN = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 
 
 def stoichiometry(model: Model) -> Array:
     """What one event of each transition (column) adds to each compartment (row)."""
     moves = model.transitions.values()
     return np.array([[(m.target == name) - (m.source == name) for m in moves] for name in model.compartments], float)
+
+
+class _Formulas:
+    """Formulas of time and state. At one state, plain arithmetic runs as a flat list of operations on Python floats,
+    which spares a solver most of its time."""
+
+    def __init__(self, formulas: Sequence[Expression], compartments: Sequence[str]) -> None:
+        self.formulas, self.compartments = formulas, compartments
+        self.slots = {symbol(name): slot for slot, name in enumerate((*compartments, "total", "t"))}
+        self.blank: list[float] = []
+        self.tape: list[tuple[int, Callable[[float, float], float], int, int]] = []
+        self.results = [self._record(formula) for formula in formulas] if all(map(_is_plain, formulas)) else None
+
+    def _record(self, node: Expression) -> int:
+        if node not in self.slots:
+            operands = [self._record(arg) for arg in node.args]
+            self.slots[node] = len(self.slots)
+            self.blank.append(node.value)
+            if operands:
+                self.tape.append((self.slots[node], _PLAIN[node.op], operands[0], operands[1]))
+        return self.slots[node]
+
+    def __call__(self, time: Any, state: Array) -> Array:
+        if state.ndim == 1 and self.results is not None:
+            slots = state.tolist()
+            slots += [sum(slots), float(time), *self.blank]
+            try:
+                for slot, operation, left, right in self.tape:
+                    slots[slot] = operation(slots[left], slots[right])
+                return np.array([slots[slot] for slot in self.results], float)
+            except ZeroDivisionError:
+                pass
+        values = dict(zip(self.compartments, state, strict=True), total=state.sum(axis=0), t=time)
+        rows = evaluate_all(self.formulas, values)
+        if state.ndim == 1:
+            return np.array(rows, float)
+        return np.array([np.broadcast_to(row, state.shape[1:]) for row in rows], float).reshape(-1, *state.shape[1:])
+
+
+def _is_plain(node: Expression) -> bool:
+    return not node.args or (node.op in _PLAIN and all(map(_is_plain, node.args)))
 
 
 class MeanField:
@@ -28,24 +71,19 @@ class MeanField:
         self.names = tuple(model.compartments)
         self.start = np.array(list(model.compartments.values()))
         self.stoichiometry = stoichiometry(model)
-        self._flows = [flow.substitute(model.parameters) for flow in model.scaled_flows.values()]
-        self._outputs = [output.substitute(model.parameters) for output in model.scaled_outputs.values()]
-
-    def _evaluate(self, formulas: Iterable[Expression], time: Any, state: Array) -> Array:
-        values = dict(zip(self.names, state, strict=True), total=state.sum(axis=0), t=time)
-        rows = evaluate_all(formulas, values)
-        if state.ndim == 1:
-            return np.array(rows, float)
-        return np.array([np.broadcast_to(row, state.shape[1:]) for row in rows], float).reshape(-1, *state.shape[1:])
+        self._flows, self._outputs = (
+            _Formulas([formula.substitute(model.parameters) for formula in formulas.values()], self.names)
+            for formulas in (model.scaled_flows, model.scaled_outputs)
+        )
 
     def flows(self, time: Any, state: Array) -> Array:
-        flows = self._evaluate(self._flows, time, state)
+        flows = self._flows(time, state)
         if np.isnan(flows).any():  # a solver's trial step may dip below zero, where a root or a power is undefined
-            flows = self._evaluate(self._flows, time, np.maximum(state, 0))
+            flows = self._flows(time, np.maximum(state, 0))
         return flows
 
     def outputs(self, time: Any, state: Array) -> Array:
-        return self._evaluate(self._outputs, time, state)
+        return self._outputs(time, state)
 
     def derivative(self, time: Any, state: Array) -> Array:
         return self.stoichiometry @ self.flows(time, state)

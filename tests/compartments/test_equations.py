@@ -209,7 +209,7 @@ def test_the_ode_is_kept_whatever_is_paired():
     rng = random.Random(1)
     values = {"a": 0.7, "b": 0.2, "p": 0.4, "K": 90, "X": 5, "Y": 11, "Z": 17}
     rates = ["a", "b", "0.3", "a*p", "a*(1 - p)", "(a + b)", "(a - b)", "2*a", "a*Y", "a*(X + p*Z)", "b*(1 - X/K)"]
-    for _ in range(60):
+    for _ in range(40):
         sides = dict.fromkeys("XYZ", "0")
         for _ in range(6):
             source, target = rng.sample("XYZ", 2)

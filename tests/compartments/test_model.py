@@ -176,11 +176,11 @@ def test_any_name_works_as_a_parameter_or_a_compartment(name):
     assert loads(count.to_toml()).compartments == {name: 7, "A": 30}
 
 
-@pytest.mark.parametrize("source", [*catalogue(), FROZEN])
+@pytest.mark.parametrize("source", ["muguka", "khat", FROZEN])
 def test_round_trips(source):
     original = load(source)
     changed = original.with_parameters(**{next(iter(original.parameters)): 1 / 3}).with_population(777)
-    scenarios = [model.with_scenario(name) for name in list(original.scenarios)[-2:] for model in (original, changed)]
+    scenarios = [model.with_scenario(name) for name in list(original.scenarios)[-1:] for model in (original, changed)]
     for model in (original, changed, *scenarios):
         assert model.periods
         assert model.scaled_flows

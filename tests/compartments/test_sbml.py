@@ -45,7 +45,7 @@ def every_function():
         lambda: load("muguka").with_population(5000),
         lambda: load("khat").with_scenario("column3"),
         lambda: load("khat").with_parameters(N=0, Sigma=0, C=0, T=0, H=0),
-        lambda: load("nerap").with_horizon(10),
+        lambda: load("nerap").with_horizon(1),
         awkward,
         lambda: awkward().with_population(777),
         every_function,

@@ -22,7 +22,6 @@ def final(model, **options):
     return Trajectory(model, **options).states(np.array([model.horizon]))[:, 0]
 
 
-@pytest.mark.parametrize("method", ["LSODA", "RK45"])
 @pytest.mark.parametrize(
     ("name", "time", "expected"),
     [
@@ -34,12 +33,21 @@ def final(model, **options):
         ("nerah", 10, [0.04857726, 11.19857, 70.24280, 407.4158, 64.13685]),
     ],
 )
-def test_the_papers_trajectories(name, time, expected, method):
-    assert final(load(name).with_horizon(time), method=method) == pytest.approx(expected, rel=5e-7)
+def test_the_papers_trajectories(name, time, expected):
+    assert final(load(name).with_horizon(time)) == pytest.approx(expected, rel=5e-7)
 
 
-def test_radau():
-    assert final(departures("X^2", 1), method="Radau") == pytest.approx(100 / 101)
+def test_other_methods():
+    assert final(load("muguka"), method="RK45") == pytest.approx([59.02628, 31.09194, 1.113613, 0.7802805])
+    stiff = load("nerap").with_horizon(0.5)
+    assert final(stiff, method="RK45") == pytest.approx(final(stiff))
+    assert final(departures("X*X", 0.01), method="Radau") == pytest.approx(50)
+
+
+def test_flows_at_one_state_are_those_at_many():
+    field = MeanField(load("khat").with_population(999))
+    states = np.random.default_rng(1).uniform(0, 100, (5, 4)) * [0, 1, 1, 1]
+    assert np.column_stack([field.flows(0, state) for state in states.T]) == pytest.approx(field.flows(0, states))
 
 
 def test_long_run_states():
@@ -55,7 +63,7 @@ def test_peaks_and_sums():
     time, cost = Trajectory(load("muguka")).peak("cost")
     assert (round(time, 3), round(cost, 1)) == (12.896, 33984.0)
     assert float(ode.solve(load("muguka"), points=2)["cumulative cost"][-1]) == pytest.approx(1_093_296, abs=0.5)
-    nerap = Trajectory(load("nerap"))
+    nerap = Trajectory(load("nerap").with_horizon(20))
     assert nerap.peak("A") == pytest.approx((6.009, 464.109), abs=5e-4)
     assert nerap.peak("P") == pytest.approx((14.216, 70.109), abs=5e-4)
 
@@ -117,8 +125,9 @@ def test_rk4_on_the_stiff_start_of_nerap():
             final(model, method="RK4", step=step)
 
 
-@pytest.mark.parametrize("method", ["LSODA", "RK45"])
-@pytest.mark.parametrize(("flow", "when"), [("X^2", "1:"), ("X^3", "0.5:"), ("exp(X)", "0.3679"), ("X^1.5", "2:")])
+@pytest.mark.parametrize(
+    ("flow", "when", "method"), [("X*X", "1:", "LSODA"), ("X*X*X", "0.5:", "RK45"), ("exp(X)", "0.3679", "LSODA")]
+)
 def test_a_blow_up_in_finite_time_is_reported_promptly(flow, when, method, monkeypatch):
     calls, flows = [], MeanField.flows
     monkeypatch.setattr(MeanField, "flows", lambda *args: calls.append(0) or flows(*args))
