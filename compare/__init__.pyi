@@ -10,5 +10,5 @@ from .policies.steering import control as control
 from .sobol.indices import sensitivity as sensitivity
 from .storage import load_runs as load_runs
 from .storage import save_runs as save_runs
-from .sweeps import sweep as sweep
+from .sweeping.study import sweep as sweep
 from .thresholds.study import threshold as threshold

@@ -1,0 +1,1 @@
+"""Global sensitivity: which values the conclusions depend on."""

@@ -1,0 +1,196 @@
+"""One model at many sets of values: R0, and a cost's peak and sum, for all of them at once."""
+
+import itertools
+import math
+import warnings
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from scipy.integrate import LSODA
+
+from compartments.errors import InputError
+from compartments.expressions import Expression, evaluate_all
+from compartments.model import Model
+from compartments.timing import cut_times
+from ode.analysis.dynamics import Dynamics, Undefined
+from ode.analysis.reproduction import r0, spectral_radius
+from ode.analysis.use_free import use_free
+from ode.integration import HUGE, MOST_STEPS
+from ode.system import Array, stoichiometry
+
+Sets = Mapping[str, Array]  # each parameter or starting count that varies, with its value in every set
+_WITHIN_A_STEP = np.linspace(0, 1, 5)
+
+
+def _count(sets: Sets) -> int:
+    return len(next(iter(sets.values())))
+
+
+def member(model: Model, sets: Sets, index: int) -> Model:
+    return model.with_parameters(**{name: float(values[index]) for name, values in sets.items()})
+
+
+def _named(sets: Sets, index: int) -> str:
+    return ", ".join(f"{name} = {values[index]:.4g}" for name, values in sets.items())
+
+
+def _cuts_move(model: Model, sets: Sets) -> bool:
+    """Whether a value that varies also moves a jump or a pulse in time."""
+    if not any("t" in f.names for f in (*model.scaled_flows.values(), *model.outputs.values())):
+        return False
+    ends = {int(pick(values)) for values in sets.values() for pick in (np.argmin, np.argmax)}
+    first, *others = (cut_times(member(model, sets, index)) for index in ends)
+    return any(len(cuts) != len(first) or not np.allclose(cuts, first, rtol=1e-9, atol=0) for cuts in others)
+
+
+def chunks(model: Model, sets: Sets) -> Iterator[tuple[Sets, list[float]]]:
+    """The sets in groups to solve together, each with the times at which its solver must start afresh."""
+    moving = _cuts_move(model, sets)
+    size = 16 if moving else max(16, 4096 // len(model.compartments))
+    for first in range(0, _count(sets), size):
+        part = {name: values[first : first + size] for name, values in sets.items()}
+        members = [member(model, part, index) for index in range(_count(part) if moving else 1)]
+        yield part, sorted({cut for one in members for cut in cut_times(one)})
+
+
+class _Stack:
+    """The sets as one system. Each has its head counts and its running sum side by side, so the Jacobian is banded."""
+
+    def __init__(self, model: Model, cost: Expression, sets: Sets, discount: float) -> None:
+        self.model, self.cost, self.sets, self.discount = model, cost, sets, discount
+        self.count, self.changes = _count(sets), stoichiometry(model)
+        columns = [sets.get(name, count) + np.zeros(self.count) for name, count in model.compartments.items()]
+        self.start = np.column_stack([*columns, np.zeros(self.count)])
+        self.enter(0, model.horizon)
+
+    def enter(self, begin: float, end: float) -> None:
+        """Take up the parameters of a span. A schedule, once begun, overrides its parameter's value."""
+        begun = {name for name, steps in self.model.schedules.items() if steps[0][0] <= begin}
+        varied = {name: values for name, values in self.sets.items() if name not in begun}
+        self.parameters, self.last = {**self.model.at(begin).parameters, **varied}, math.nextafter(end, 0)
+
+    def scope(self, time: Any, counts: Array) -> dict[str, Any]:
+        named = dict(zip(self.model.compartments, counts, strict=True))
+        return {**self.parameters, **named, "total": counts.sum(axis=0), "t": np.minimum(time, self.last)}
+
+    def rates(self, time: float, counts: Array) -> Array:
+        """Each flow, and then the cost, for every set."""
+        formulas = [*self.model.scaled_flows.values(), self.cost]
+        rates = np.empty((len(formulas), self.count))
+        for row, value in enumerate(evaluate_all(formulas, self.scope(time, counts))):
+            rates[row] = value
+        return rates
+
+    def counts(self, flat: Array) -> Array:
+        return flat.reshape(self.count, -1).T[:-1]
+
+    def derivative(self, time: float, flat: Array) -> Array:
+        rates = self.rates(time, self.counts(flat))
+        if np.isnan(rates).any():  # a trial step may dip below zero, where a root is undefined
+            rates = self.rates(time, np.maximum(self.counts(flat), 0))
+        return np.vstack([self.changes @ rates[:-1], rates[-1] * np.exp(-self.discount * time)]).T.ravel()
+
+    def check(self, time: float, flat: Array) -> None:
+        counts = np.maximum(self.counts(flat), 0)
+        rates = self.rates(time, counts)
+        allowed = -1e-6 * np.maximum(np.abs(rates[:-1]).max(axis=0), counts.sum(axis=0) / self.model.horizon)
+        faults = np.vstack([~(counts < HUGE).all(axis=0), ~np.isfinite(rates), rates[:-1] < allowed])
+        if faults.any():
+            flows = [f"the flow of {name!r}" for name in self.model.transitions]
+            causes = ["the ODE blows up", *(f"{what} is undefined" for what in (*flows, "the cost"))]
+            cause, index = np.argwhere(faults)[0]
+            raise InputError(
+                f"{[*causes, *(f'{flow} turns negative' for flow in flows)][cause]} near t = {time:.4g} with "
+                f"{_named(self.sets, index)}; narrow the ranges"
+            )
+
+    def highest(self, solver: LSODA) -> Array:
+        """The highest cost within the last step, by a parabola through the best three of some even times."""
+        times = solver.t_old + (solver.t - solver.t_old) * _WITHIN_A_STEP
+        counts = solver.dense_output()(times).reshape(self.count, -1, len(times)).transpose(1, 2, 0)[:-1]
+        costs = self.cost.evaluate(self.scope(times[:, None], np.maximum(counts, 0))) + np.zeros(counts.shape[1:])
+        middle = np.clip(costs.argmax(axis=0), 1, len(times) - 2)
+        before, at, after = (costs[middle + shift, np.arange(self.count)] for shift in (-1, 0, 1))
+        slope, bend = (after - before) / 2, 2 * at - before - after
+        top = np.where(np.abs(slope) < bend, at + slope**2 / (2 * bend), at)
+        return np.fmax(top, np.fmax.reduce(costs))
+
+
+def peaks_and_sums(
+    model: Model, cost: Expression, sets: Sets, cuts: list[float], discount: float = 0
+) -> tuple[Array, Array]:
+    """LSODA holds the largest error to its tolerance, so each set is solved as well as it would be alone."""
+    stack = _Stack(model, cost, sets, discount)
+    flat, peaks, band = stack.start.ravel(), np.full(stack.count, -np.inf), len(model.compartments)
+    options = {"rtol": 1e-8, "atol": 1e-12 * min(model.population or 1, 1e4), "lband": band, "uband": band}
+    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        for begin, end in itertools.pairwise(cuts):
+            stack.enter(begin, end)
+            stack.check(begin, flat)
+            if end - begin < 1e-12 * end:
+                continue
+            solver = LSODA(stack.derivative, begin, flat, end, **options)
+            for step in itertools.count():
+                solver.step()
+                stack.check(solver.t, solver.y)
+                if solver.status == "failed" or step > MOST_STEPS / 10:
+                    worst = int(np.abs(stack.rates(solver.t, stack.counts(solver.y))).max(axis=0).argmax())
+                    raise InputError(
+                        f"the solver fails at t = {solver.t:.4g} with {_named(sets, worst)}; narrow the ranges"
+                    )
+                peaks = np.fmax(peaks, stack.highest(solver))
+                if solver.status == "finished":
+                    break
+            flat = solver.y
+    return peaks, flat.reshape(stack.count, -1)[:, -1]
+
+
+def reproduction_numbers(model: Model, sets: Sets) -> Array:
+    """R0 at time 0 for each set, or nan where there is none. Only awkward sets are worked out one at a time."""
+    found = np.full(_count(sets), np.nan)
+    if not any(name in model.compartments for name in sets):
+        found = _all_at_once(model, sets)
+    used = {name for flow in model.scaled_flows.values() for name in flow.names}.union(model.compartments)
+    known: dict[tuple[float, ...], float] = {}
+    for index in np.flatnonzero(np.isnan(found)):
+        key = tuple(values[index] for name, values in sets.items() if name in used)
+        if key not in known:
+            try:
+                known[key] = r0(member(model, sets, index))
+            except Undefined:
+                known[key] = math.nan
+        found[index] = known[key]
+    return found
+
+
+def _all_at_once(model: Model, sets: Sets) -> Array:
+    """R0 wherever the model's own use-free state, or one Newton step from it, is the set's use-free state too."""
+    system, found = Dynamics(model), np.full(_count(sets), np.nan)
+    try:
+        own, own_growth = use_free(system)
+    except Undefined:
+        return found
+    unique = not len(system.conserved) and not system.homogeneous
+    for name, values in sets.items():
+        if not (name in model.schedules and model.schedules[name][0][0] == 0):
+            system = system.varied(name, values)
+    states, live = np.tile(own, (len(found), 1)), own > 0
+    with np.errstate(all="ignore"):
+        slopes = np.nan_to_num(system.jacobian(states)[:, live][:, :, live])
+        stable = np.linalg.eigvals(slopes).real.max(axis=1) < -1e-9 * np.abs(slopes).max(axis=(1, 2))
+        if unique and not own_growth:
+            change = system.derivative(states)[stable][:, live, None]
+            states[np.ix_(stable, live)] -= np.linalg.solve(slopes[stable], change)[..., 0]
+        growth = system.growth(states) if own_growth else np.zeros(len(found))
+        drift = np.abs(system.derivative(states) - growth[:, None] * states).max(axis=1)
+        settled = (drift <= 1e-11 * np.abs(system.flows(states)).sum(axis=1)) & (states[:, live] > 0).all(axis=1)
+        changes = system.stoichiometry[system.users]
+        touching = changes.any(axis=0)
+        changes, gradients = changes[:, touching], system.flow_jacobian(states)[:, touching][:, :, system.users]
+    new = changes.sum(axis=0) > 0
+    settled &= np.isfinite(gradients).all(axis=(1, 2))
+    for index in np.flatnonzero(settled):
+        F, V = changes[:, new] @ gradients[index, new], -changes[:, ~new] @ gradients[index, ~new]
+        found[index] = spectral_radius(F, V + growth[index] * np.eye(len(V)))
+    return found
