@@ -16,9 +16,10 @@ class Prediction(NamedTuple):
 
 def predictions(plan: Plan) -> dict[str, Prediction]:
     """By their keys in the JSON summary."""
+    from compare.noise_prediction import predict_noise
     from compare.pair_prediction import predict_pairs
 
-    found: dict[str, Prediction] = {}
+    found = {"noise_sd": predict_noise(plan)}
     if plan.contact != "mixed":
         found["pairwise"] = predict_pairs(plan)
     return found

@@ -59,3 +59,11 @@ class Moments:
     def sd(self) -> np.ndarray:
         """0 for a single run."""
         return np.where(self._count > 0, np.sqrt(self._squares / np.maximum(self._count - 1, 1)), np.nan)
+
+
+def quantile_of(sample: np.ndarray, level: float) -> Estimate:
+    """A quantile, between two order statistics chosen by the binomial law. Too few runs leave an end open."""
+    size, ordered = len(sample), np.concatenate([[-math.inf], np.sort(sample), [math.inf]])
+    below = special.bdtr(np.arange(size + 1), size, level)
+    low, high = np.searchsorted(below, [ALPHA / 2, 1 - ALPHA / 2])
+    return Estimate(float(np.quantile(sample, level)), float(ordered[low]), float(ordered[high + 1]))

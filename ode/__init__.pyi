@@ -5,4 +5,5 @@ from .analysis.sensitivity import elasticities as elasticities
 from .networks.reproduction import network_r0 as network_r0
 from .networks.solving import degree_mean_field as degree_mean_field
 from .networks.solving import pair_approximation as pair_approximation
+from .noise import linear_noise as linear_noise
 from .solving import solve as solve

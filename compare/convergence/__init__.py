@@ -1,0 +1,1 @@
+"""Whether runs approach the ODE as the population, or the mean degree, grows."""

@@ -1,0 +1,1 @@
+"""Cost curves: one output at several values of a parameter."""

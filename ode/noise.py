@@ -1,0 +1,96 @@
+"""The linear noise approximation: how far single runs spread about the ODE (van Kampen 1961; Kurtz 1971)."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from compartments.errors import InputError
+from compartments.model import Model
+from compartments.results import DEFAULT_POINTS, output_times, variable
+from ode.integration import Derivative, integrate_periods
+from ode.jacobian import Formulas
+from ode.system import Array, stoichiometry
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def linear_noise(model: Model, *, points: int = DEFAULT_POINTS) -> xr.Dataset:
+    """The standard deviation that each compartment, each output and ``total`` should have over well-mixed runs.
+
+    It is exact where all flows are linear, and otherwise holds for many people. It fails once use may die out.
+    """
+    import xarray as xr
+
+    times = output_times(model.horizon, points)
+    data = {variable(name): ("time", sd) for name, sd in Fluctuations(model).sd(times).items()}
+    return xr.Dataset(data, {"time": times}, {"model": model.to_toml()})
+
+
+class Fluctuations:
+    """The ODE's state x and the covariance C of runs about it: C' = J C + C J^T + S diag(f(x)) S^T, from C = 0.
+
+    J is the ODE's Jacobian, S the stoichiometry and f the flows. It gives up after ``most_evaluations`` of them.
+    """
+
+    def __init__(self, model: Model, *, most_evaluations: float = math.inf) -> None:
+        self.model, self._size = model, len(model.compartments)
+        self._upper = np.triu_indices(self._size)
+        self._evaluations, self._most = itertools.count(), most_evaluations
+        start = np.concatenate([list(model.compartments.values()), np.zeros(len(self._upper[0]))])
+        self._solution = integrate_periods(model, self._system, start)
+
+    def _unpack(self, packed: Array) -> tuple[Array, Array]:
+        covariance = np.empty((*packed.shape[:-1], self._size, self._size))
+        rows, columns = self._upper
+        covariance[..., rows, columns] = covariance[..., columns, rows] = packed[..., self._size :]
+        return packed[..., : self._size], covariance
+
+    def _system(self, model: Model) -> Derivative:
+        formulas, changes = Formulas(model), stoichiometry(model)
+
+        def derivative(time: float, packed: Array) -> Array:
+            if next(self._evaluations) > self._most:
+                raise InputError("its equations take too long to solve")
+            state, covariance = self._unpack(packed)
+            flows = formulas.values(time, state)
+            if np.isnan(flows).any():  # a trial step may dip below zero, where a root is undefined
+                state = np.maximum(state, 0)
+                flows = formulas.values(time, state)
+            slopes = formulas.jacobian(time, state)
+            if not np.isfinite(slopes).all() and np.abs(state).max() < 1e100:
+                name = list(model.transitions)[int(np.isfinite(slopes).all(axis=1).argmin())]
+                raise InputError(f"the flow of {name!r} has no finite slope at t = {time:.4g}, as linear noise needs")
+            drift = changes @ slopes @ covariance
+            return np.concatenate([changes @ flows, (drift + drift.T + (changes * flows) @ changes.T)[self._upper]])
+
+        return derivative
+
+    @property
+    def steps(self) -> Array:
+        """The solver's own times, which are close together wherever things change fast."""
+        return np.asarray(self._solution.ts)
+
+    def moments(self, times: Array) -> tuple[Array, Array]:
+        """The state and the covariance matrix at each time, which runs along the first axis."""
+        state, covariance = self._unpack(self._solution(times).T)
+        covariance[times == 0] = 0
+        return np.maximum(state, 0), covariance
+
+    def sd(self, times: Array) -> dict[str, Array]:
+        """For compartments, outputs and ``total``. One whose gradient is g has the variance g C g^T."""
+        model = self.model
+        states, covariance = self.moments(times)
+        gradients = np.ones((len(times), self._size + len(model.outputs) + 1, self._size))
+        gradients[:, : self._size] = np.eye(self._size)
+        for period in model.periods:
+            within = (period.start <= times) & (times < period.stop)
+            outputs = Formulas(period.model, list(model.scaled_outputs.values()))
+            gradients[within, self._size : -1] = outputs.jacobian(times[within], states[within])
+        with np.errstate(all="ignore"):
+            variances = ((gradients @ covariance) * gradients).sum(axis=2).T
+            return dict(zip([*model.compartments, *model.outputs, "total"], np.sqrt(variances.clip(0)), strict=True))
