@@ -118,14 +118,15 @@ def _decode_unmarked(data: bytes, source: object) -> str:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
     # As on Windows, the five bytes that the code page leaves undefined stand for themselves.
-    table = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+    table = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
     if b"\x00" not in data:
         warnings.warn(
             f"{source} is not UTF-8 (line {line}), so it was read as Windows-1252. "
             "If its letters look wrong, name its code page with --encoding, such as cp1250 or mac_roman.",
             stacklevel=3,
         )
-    return data.decode("latin-1").translate(table)
+    # A file edited in two programs may be partly UTF-8, and those parts are kept.
+    return data.decode("utf-8", "surrogateescape").translate(table)
 
 
 def read_text(path: str | os.PathLike[str], encoding: str | None = None, *, limit: int = MAX_BYTES) -> str:

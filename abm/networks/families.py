@@ -17,7 +17,7 @@ from compartments.text import parse_number
 MAX_COMPLETE = 3000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Family:
     """A way to draw networks. An ensemble draws a new one for each run.
 
@@ -27,7 +27,7 @@ class Family:
     name: str
     mean_degree: float
     generator: Callable[..., Network] = field(repr=False)
-    settings: tuple[Any, ...] = field(default=(), repr=False, compare=False)
+    settings: tuple[Any, ...] = field(default=(), repr=False)
     nodes: int | None = None
 
     def draw(self, nodes: int, rng: np.random.Generator) -> Network:

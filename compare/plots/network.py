@@ -52,11 +52,13 @@ def _draw_people(axes: Axes, network: Network, positions: np.ndarray) -> None:
     key = next((key for key in _GROUPINGS if key in network.attributes), None)
     values = np.array([_shown(value) for value in network.attributes[key]] if key else [""] * network.nodes)
     groups = sorted(set(values.tolist()), key=lambda value: (len(value), value))
-    entries = []
+    (x, y), entries = positions.T, []
     for index, group in enumerate(groups[:200]):
         members = np.isin(values, groups[index::200])
         colour = style.PALETTE[index % len(style.PALETTE)]
-        dots = axes.scatter(*positions[members].T, areas[members], colour, edgecolors="white", linewidths=0.4, zorder=2)
+        dots = axes.scatter(
+            x[members], y[members], areas[members], colour, edgecolors="white", linewidths=0.4, zorder=2
+        )
         entries.append((dots, style.plain(group[:24])))
     if key and len(groups) <= len(style.PALETTE):
         style.legend(axes, entries, title=key, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=5)

@@ -19,6 +19,8 @@ def test_unicode_in_any_form_is_the_same_text(encoding, mark, end):
 def test_a_legacy_code_page_is_announced_and_can_be_named():
     with pytest.warns(UserWarning, match=r"ties.csv is not UTF-8 \(line 2\).*--encoding"):
         assert decode("a\nZoë – Œ".encode("cp1252"), "ties.csv") == "a\nZoë – Œ"
+    with pytest.warns(UserWarning, match="not UTF-8"):
+        assert decode("Zoë ".encode() + "Zoë".encode("cp1252"), "f") == "Zoë Zoë"
     assert decode("Иван".encode("cp1251"), "f", "cp1251") == "Иван"
     assert decode(codecs.BOM_UTF8 + "Иван".encode(), "f", "cp1251") == "Иван"
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abm.networks.readers.headings import is_heading, is_time, is_weight, role_columns
+from abm.networks.readers.headings import is_heading, is_time, is_weight, role_columns, terms
 from abm.networks.readers.table import Table, is_value
 from abm.networks.readers.ties import Reading
 from compartments.errors import InputError
@@ -31,6 +31,10 @@ def choose_columns(table: Table, headings: list[str], reading: Reading) -> Colum
         if len(chosen) not in (2, 3) or len(set(chosen)) < len(chosen):
             raise InputError("--columns takes two different columns of people and perhaps one of weights, as in 2,3")
         return Columns(*chosen)
+    if table.width == len(headings) == 2 and any(terms(heading) in (["time"], ["weight"]) for heading in headings):
+        raise reading.error(
+            f"a tie needs two columns of people, but the columns are {headings[0]!r} and {headings[1]!r}"
+        )
     named = role_columns(headings) or _headed_people(headings)
     one, two = named or (_people_by_content(table, headings, reading) if table.width > 2 else (0, 1))
     others = [index for index in range(min(table.width, 50)) if index not in (one, two)]

@@ -12,7 +12,7 @@ from abm.networks.readers.table import Table, is_number, tidy
 from compartments.errors import InputError
 
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
-_COMMENT = re.compile(r'^[ \t]*(?:"?#(?:[ \t#]|$)|%|//).*', re.MULTILINE)
+_COMMENT = re.compile(r'^[ \t]*(?:"?#(?:[ \t#]|$)|%|//|```).*', re.MULTILINE)
 # "Room # 4" is a name.
 _TRAILING_COMMENT = re.compile(r"[ \t]#[ \t](?![ \t]*\d+[ \t]*(?:[,;|\t]|$)).*", re.MULTILINE)
 _ARROW = r"(?:<?--?>|=>|→|↔|--| - | – )"
@@ -44,7 +44,7 @@ def _lines(text: str) -> list[str]:
 
 def _without_comments(text: str, notes: list[str]) -> str:
     """Blank the comments, keeping line numbers. The search stops at the last mark, which is mostly near the top."""
-    last = max(text.rfind("#"), text.rfind("%"), text.rfind("//") if "/" in text else -1)
+    last = max(text.rfind("#"), text.rfind("%"), text.rfind("`"), text.rfind("//") if "/" in text else -1)
     if last < 0:
         return text
     end = text.find("\n", last)

@@ -1,6 +1,7 @@
 """Lists of ties: a row for each tie or timed contact, or a row for each person with their friends."""
 
 import re
+from unicodedata import normalize
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from abm.networks.readers.table import NOT_AVAILABLE, Table, is_number
 from abm.networks.readers.ties import Reading, Ties, examples
 from compartments.errors import InputError
 
-_FLOAT_FORM = re.compile(r"\d+[.,]0+|\d\.\d+[eE][-+]\d+")
+_FLOAT_FORM = re.compile(r"\d+[.,]0+|\d(\.\d+)?[eE][-+]\d+")
 _PADDING = ("0", "99", "999", "9999", "-1", "-9", "-99")
 # Looking for near-duplicates among more names than this costs more than reading the file.
 _PROOFREAD = 100_000
@@ -38,6 +39,8 @@ def read_edges(table: Table, reading: Reading) -> Ties:
     ends = np.column_stack([table.column(one), table.column(two)])
     pairs, labels = number_people(table, ends, reading, coded=weight is None)
     tied = (pairs[:, 0] >= 0) & (pairs[:, 1] >= 0)
+    if not tied.any():
+        raise reading.error(f"no row names a person in both column {one + 1} and column {two + 1}")
     if not tied.all():
         pairs, alone = pairs[tied], np.flatnonzero(~tied)
         reading.notes.append(
@@ -147,8 +150,9 @@ def _nobody(names: list[str], reading: Reading, coded: bool) -> set[str]:
 
 
 def whole_names(names: list[str]) -> list[str]:
-    """Undo what MATLAB and pandas do to whole numbers: 7.0000000e+00 and 7.0 are 7. But 007 stays as it is."""
-    if not any(mark in "".join(names) for mark in ".,"):
+    """Undo what MATLAB, R and pandas do to whole numbers: 7.000e+00, 7e+00 and 7.0 are 7. But 007 stays as it is."""
+    joined = "".join(names)
+    if not any(mark in joined for mark in ".,+"):
         return names
     pointed = [name for name in names if not name.isdecimal()]
     if not all(_FLOAT_FORM.fullmatch(name) and float(name.replace(",", ".")).is_integer() for name in pointed):
@@ -160,7 +164,7 @@ def _proofread(names: list[str], notes: list[str]) -> None:
     """Point out names that may be slips of the hand."""
     seen: dict[str, str] = {}
     for name in names:
-        twin = seen.setdefault(" ".join(name.casefold().split()).lstrip("0"), name)
+        twin = seen.setdefault(" ".join(normalize("NFKC", name).casefold().split()).lstrip("0").rstrip("."), name)
         if twin != name:
             notes.append(
                 f"Kept {twin!r} and {name!r} as different people, as for all names that are spelt differently."

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from abm.networks.network import counted
-from abm.networks.readers.headings import is_heading, nomination_columns, role_columns, terms
+from abm.networks.readers.headings import is_heading, is_total, nomination_columns, role_columns, terms
 from abm.networks.readers.table import Table, is_number, is_value
 
 _TOP, _SAMPLE, _COUNTED = 20, 1000, 2_000_000
@@ -135,11 +135,13 @@ def _without_footnotes(table: Table, repeats: np.ndarray, notes: list[str]) -> T
 
 def _is_footnote(table: Table, index: int, repeats: np.ndarray) -> bool:
     row = table.row(index)
+    if is_total(row[0]) and repeats[table.codes[table.first[index]]] <= 1 and all(map(is_value, row[1:])):
+        return True
     if _is_data(table, index, repeats) or is_value(row[0]):
         return False
     above = table[: max(len(table) // 2, 1)][:_SAMPLE]
     numbered = table.is_numeric(above.column(0)) and table.is_numeric(above.column(1))
     alone = len(row) == 1 or not row[1]
-    if alone and (": " in row[0] or terms(row[0]) in (["total"], ["sum"])):
+    if alone and ": " in row[0]:
         return True
     return row[0].endswith(":") or (numbered and (alone or not is_number(row[1])))

@@ -59,6 +59,11 @@ def is_weight(heading: str) -> bool:
     return bool(_WEIGHT.intersection(terms(heading))) and not {"type", "id", "kind"}.intersection(terms(heading))
 
 
+def is_total(cell: str) -> bool:
+    """Whether a cell heads a row or column of sums."""
+    return cell.lower().rstrip(": ") in ("total", "totals", "grand total", "sum", "summe", "gesamt")
+
+
 def role_columns(headings: list[str]) -> tuple[int, int] | None:
     """The columns that are named for the two ends of a tie, in whichever order they stand."""
     words = [terms(heading) for heading in headings[:50]]

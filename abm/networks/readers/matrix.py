@@ -1,13 +1,15 @@
 """Adjacency matrices, with or without labels. The person in the row names the person in the column."""
 
 from collections import Counter
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from abm.networks.readers.cells import MAX_CELLS
 from abm.networks.readers.edges import whole_names
 from abm.networks.readers.framing import skipped
-from abm.networks.readers.headings import nomination_columns, role_columns
+from abm.networks.readers.headings import is_total, nomination_columns, role_columns
 from abm.networks.readers.table import Table, is_number, is_value
 from abm.networks.readers.ties import Reading, Ties, examples
 from compartments.errors import InputError
@@ -15,6 +17,7 @@ from compartments.errors import InputError
 _TITLE_LINES = 10
 # A square table with more columns than this is no list of ties.
 _WIDE = 8
+_LABELS = 20_000
 
 
 class _Square(NamedTuple):
@@ -28,11 +31,13 @@ class _Square(NamedTuple):
 def read_matrix(table: Table, reading: Reading) -> Ties | None:
     """The ties, if the table is a matrix."""
     for top in range(min(len(table), _TITLE_LINES)):
-        if square := _find_square(table[top:], reading):
+        rest = _without_totals(table[top:])
+        if square := _find_square(rest, reading):
             skipped(table, top, reading.notes)
+            if rest.widths.sum() < table[top:].widths.sum():
+                reading.notes.append("Skipped the totals.")
             return _square_ties(square, reading)
-        row = table.row(top)
-        if (role_columns(row) and len(row) == table[top + 1 :].width) or (len(row) > 2 and all(map(is_number, row))):
+        if not _may_be_title(table, top):
             break
     if reading.layout == "matrix" or _is_broken_matrix(table):
         rows = table[table.widths > 1]
@@ -40,7 +45,8 @@ def read_matrix(table: Table, reading: Reading) -> Ties | None:
         uneven = np.flatnonzero(rows.widths[1:] != width)
         detail = f" (line {rows.lines[uneven[0] + 1]} has {rows.widths[uneven[0] + 1]})" if len(uneven) else ""
         raise reading.error(
-            f"an adjacency matrix has a row and a column for each person and a number in each cell, but this has "
+            "an adjacency matrix has a row and a column for each person, any labels at the top and left, and "
+            "numbers in all other cells. This has "
             f"{len(rows)} rows of {width} cells{detail}. If it is a list of ties, use --layout edges"
         )
     return None
@@ -50,6 +56,33 @@ def cell_ties(values: np.ndarray, labels: list[str] | None, mutual: bool = False
     """The ties of a square array, in which 0 is no tie and NaN a missing answer."""
     rows, columns = np.nonzero(values)
     return Ties(np.column_stack([rows, columns]), len(values), labels, values[rows, columns], mutual, exhaustive=True)
+
+
+def _may_be_title(table: Table, index: int) -> bool:
+    """Whether a row can be skipped without losing headings or a person."""
+    row, width = table.row(index), table[index + 1 :].width
+    if len(row) > 2 and all(map(is_value, row[1:])) and (table.separator != " " or 2 * len(row) > width):
+        return False
+    if table.separator == " ":
+        return not (role_columns(row) and len(row) == width) and not _repeats_labels(table, index)
+    return sum(map(bool, row)) < max(width - 1, 2) and not _repeats_labels(table, index)
+
+
+def _repeats_labels(table: Table, index: int) -> bool:
+    """Whether most of a long row's words are found down the first column, as a matrix's labels are."""
+    words = {cell for cell in table.row(index) if not is_value(cell)}
+    return len(words) > 3 and 2 * len(words.intersection(table.text(table[:_LABELS].column(0)[index + 1 :]))) > len(
+        words
+    )
+
+
+def _without_totals(table: Table) -> Table:
+    """Drop the last row and column if they hold sums, as those of a pivot table do."""
+    if len(table) > 2 and is_total(next(filter(None, table.row(len(table) - 1)))):
+        table = table[:-1]
+    if table.widths[0] > 2 and is_total(table.row(0)[-1]):
+        table = replace(table, widths=np.minimum(table.widths, table.widths[0] - 1))
+    return table
 
 
 def _find_square(table: Table, reading: Reading) -> _Square | None:
@@ -66,7 +99,7 @@ def _find_square(table: Table, reading: Reading) -> _Square | None:
         if alike and _has_labels(square, head, reading):
             return square
         headed = not (role_columns(head) or nomination_columns(head)) and not all(map(is_value, head[-people:]))
-        distinct = len(set(down)) == people and body.width == people + 1
+        distinct = len(set(down)) == len(set(across)) == people and body.width == people + 1
         if (headed or not head[0]) and distinct and _holds_ties(square.cells, forced):
             return square
         if len(head) == people >= body.width and len(set(head)) == people:
@@ -90,7 +123,11 @@ def _has_labels(square: _Square, head: list[str], reading: Reading) -> bool:
     people = len(square.cells)
     corner = head[0] if len(head) > people else ""
     if not (is_number(corner) and all(map(is_number, head))):
-        return _all_values(square.cells) if people < 4 else not all(map(is_value, head)) or not corner
+        return (
+            _all_values(square.cells)
+            if people < 4
+            else not all(map(is_value, head)) or len(set(square.across or ())) == people
+        )
     if reading.header or people < 3 or len(set(head[1:])) < people:
         return bool(reading.header)
     if set(square.cells.text(np.unique(square.cells.grid(people)))) <= {"0", "1", ""}:
@@ -134,14 +171,18 @@ def _is_broken_matrix(table: Table) -> bool:
     binary = {"0", "1", "0.0", "1.0"}
     if body.width == 3:
         return set(words) | set(table.text(body.column(0))) <= binary and len(table) > 3
+    if any(_repeats_labels(table, top) for top in range(min(len(table), 3))) and all(map(is_value, words)):
+        return True
     second = [word for word in table.text(body.column(1)) if word]
     zeros = np.mean([is_number(word) and not word.lower().split("e")[0].strip("0.,") for word in words])
-    return (set(second) <= binary and set(words) <= binary | {"9"}) or (body.width > _WIDE and zeros > 0.6)
+    return (set(second) <= binary and set(words) <= binary | {"9"}) or (body.width > _WIDE and float(zeros) > 0.6)
 
 
 def _square_ties(square: _Square, reading: Reading) -> Ties:
     cells, across, down = square
     size = len(cells)
+    if size * size > MAX_CELLS:
+        raise reading.error(f"a matrix of {size:,} people is beyond the limit of {MAX_CELLS:,} cells; list the ties")
     triangle = _is_triangle(cells)
     if cells.separator == " " and not triangle and (cells.widths != size).any():
         row = int(np.argmax(cells.widths != size))

@@ -10,7 +10,7 @@ import numpy as np
 from abm.networks.readers.edges import whole_names
 from abm.networks.readers.files import read_table
 from abm.networks.readers.framing import skipped
-from abm.networks.readers.headings import is_person, terms
+from abm.networks.readers.headings import is_person, is_total, terms
 from abm.networks.readers.table import NOT_AVAILABLE, Table, is_number
 from compartments.errors import InputError
 
@@ -85,6 +85,9 @@ def _unframe(
     skipped(table, top - has_header, notes)
     table = table[top - has_header :].without_margin()
     headings, table = (table.row(0), table[1:]) if has_header else ([], table)
+    if len(table) > 1 and is_total(last := table.row(len(table) - 1)[0]) and last not in known:
+        notes.append("Skipped the row of totals.")
+        table = table[:-1]
     if not len(table):
         raise InputError(f"{table.source} has a header but lists nobody")
     if headings and np.all(table.widths == len(headings) + 1) and table.text(table[:2].column(0)) == ["1", "2"]:

@@ -61,9 +61,9 @@ class Records:
         attributes = {key: [record.get(key) for record in self.people.values()] for key in keys}
         labels, names = list(self.people), attributes.get(named_by or "", [None])
         if None not in names and len(set(map(str, names))) == len(names):
-            if labels != (names := list(map(str, attributes.pop(named_by or "")))):
-                attributes.setdefault("id", list(labels))
-            labels = names
+            ids, labels = labels, list(map(str, attributes.pop(named_by or "")))
+            if labels != ids:
+                attributes.setdefault("id", list(ids))
         mutual = np.full(len(pairs), self.undirected)
         mutual[list(self.own_direction)] = list(self.own_direction.values())
         return Ties(pairs, len(labels), labels, self._weights(), mutual, attributes=attributes)

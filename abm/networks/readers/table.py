@@ -30,10 +30,11 @@ def is_value(word: str) -> bool:
 
 
 def tidy(text: str) -> str:
-    """Make text that looks the same be the same: accents composed, odd spaces plain, invisible marks gone."""
+    """Make text that looks alike be equal: accents composed, odd spaces and digits plain, invisible marks gone."""
     if text.isascii():
         return text
     text = re.sub("[\u00a0\u2000-\u200a\u202f\u3000]", " ", re.sub("[\u200b\u200e\u200f\u2060\ufeff]", "", text))
+    text = re.sub("[０-９．]", lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
     return unicodedata.normalize("NFC", text)
 
 

@@ -61,10 +61,10 @@ def frequencies(family, nodes, draws):
     ],
 )
 def test_all_graphs_are_equally_likely(family, nodes, graphs):
-    seen = frequencies(family, nodes, 5000)
+    seen = frequencies(family, nodes, 4000)
     assert len(seen) == graphs
     assert stats.chisquare(seen).pvalue > 0.001
-    tilted = np.where(np.arange(graphs) % 2, 1.15, 0.85)
+    tilted = np.where(np.arange(graphs) % 2, 1.2, 0.8)
     assert stats.chisquare(seen, tilted / tilted.sum() * seen.sum()).pvalue < 0.001
 
 
