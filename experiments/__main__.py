@@ -3,6 +3,7 @@
 import argparse
 import ast
 import importlib
+import inspect
 from pathlib import Path
 
 from compartments import InputError
@@ -29,6 +30,7 @@ def main() -> None:
     )
     parser.add_argument("names", nargs="*", metavar="NAME", help="the experiments to run (default: all)")
     parser.add_argument("--out", type=Path, default=Path("results"), metavar="DIR", help="default: results")
+    parser.add_argument("--network", metavar="FILE", help="the network of school_network (default: karate)")
     options = parser.parse_args()
     for name in options.names:
         if name not in known:
@@ -37,7 +39,9 @@ def main() -> None:
         options.out.mkdir(parents=True, exist_ok=True)
         for name in options.names or known:
             print(f"{name}: {known[name]}", flush=True)
-            importlib.import_module(f"experiments.{name}").main(options.out)
+            script = importlib.import_module(f"experiments.{name}").main
+            takes_network = options.network is not None and "network" in inspect.signature(script).parameters
+            script(options.out, **({"network": options.network} if takes_network else {}))
     except (InputError, OSError) as error:
         parser.exit(2, f"error: {error}\n")
     print(f"Saved in {options.out}")

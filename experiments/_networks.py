@@ -1,0 +1,42 @@
+"""The drawing that the network experiments share."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from compartments import Model
+
+SEED = 1
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")  # Okabe and Ito's
+
+
+def new_figure(title: str, models: Sequence[Model], columns: int, rows: int = 1) -> tuple[Figure, list[Axes]]:
+    """Panels, with the models' caveats below them."""
+    figure = Figure(figsize=(max(4.6 * columns, 7.5), 3.3 * rows + 1.2), dpi=110, layout="constrained")
+    figure.suptitle(title, parse_math=False)
+    caveats = "\n".join(f"{model.name}: {model.caveat}" for model in models if model.caveat)
+    figure.supxlabel(caveats, fontsize=7, color="grey")
+    axes = [figure.add_subplot(rows, columns, index + 1) for index in range(rows * columns)]
+    for panel in axes:
+        panel.spines[["top", "right"]].set_visible(False)
+        panel.grid(alpha=0.2)
+    return figure, axes
+
+
+def time_label(model: Model) -> str:
+    return f"time ({model.time_unit or 'model units'})"
+
+
+def mean_and_margin(values: xr.DataArray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean over runs, and half the width of its 95% interval."""
+    return values.mean("run").values, 1.96 * values.std("run", ddof=1).values / np.sqrt(values.sizes["run"])
+
+
+def draw_mean(axes: Axes, paths: xr.DataArray, colour: str, label: str) -> None:
+    """The mean over runs, inside its 95% interval."""
+    mean, margin = mean_and_margin(paths)
+    axes.fill_between(paths["time"], mean - margin, mean + margin, color=colour, alpha=0.25, linewidth=0)
+    axes.plot(paths["time"], mean, color=colour, label=label)
