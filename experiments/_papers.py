@@ -48,7 +48,7 @@ def _draw(model: Model, curves: list[tuple[Axes, str, str]]) -> None:
     solution = ode.solve(model, points=POINTS)
     for axes, name, colour in curves:
         draw_bands(axes, runs["time"], runs[name], colour, shares=(0.95,))
-        axes.plot(solution["time"], solution[name], **style.ODE_LINE | {"linewidth": 0.9})
+        axes.plot(solution["time"], solution[name], "--", color=style.INK, linewidth=0.9)
         axes.set(xlabel=style.time_label(model), ylabel=style.value_label(model, name), xlim=(0, model.horizon))
 
 

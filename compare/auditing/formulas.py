@@ -34,17 +34,12 @@ def judge_r0(claim: Claim, model: Model) -> Judgement:
     if _same_threshold(printed, [model, *others], effects):
         reason = "It differs from the next-generation R0 in size, but equals 1 where R0 does: the threshold is right."
         return Judgement(true, True, reason, details)
-    lacks = [name for name in model.parameters if effects[name] and name not in claim.printed.names]
-    extra = [name for name in claim.printed.names if effects.get(name) == 0 and model.parameters[name]]
+    free = _free_parameters(model)
+    lacks = [name for name in free if effects[name] and name not in claim.printed.names]
+    extra = [name for name in claim.printed.names if effects.get(name) == 0 and free.get(name)]
     ranked = sorted((name for name in effects if effects[name] or name in extra), key=lambda name: -effects[name])
     setting = _opposite_sides(printed, model, [name for name in ranked if name in lacks], ranked)
-    sentences = [f"The formula gives {figure(own, 7)} and the next-generation matrix {figure(true, 7)}."]
-    if lacks:
-        sentences.append(f"It lacks {', '.join(lacks)}, on which R0 depends.")
-    if extra:
-        sentences.append(f"R0 does not depend on {', '.join(extra)}.")
-    if not lacks and not extra:
-        sentences.append("It has the right parameters, but does not combine them as R0 does.")
+    sentences = _differences(claim, model, own, true, lacks, extra)
     if setting is not None:
         there = model.with_parameters(**setting)
         place = f"At {', '.join(f'{k} = {v:.10g}' for k, v in setting.items())}" if setting else "At these values"
@@ -56,16 +51,33 @@ def judge_r0(claim: Claim, model: Model) -> Judgement:
     return Judgement(true, False, " ".join(sentences), {"counterexample": None, **details, "lacks": lacks})
 
 
+def _differences(claim: Claim, model: Model, own: float, true: float, lacks: list[str], extra: list[str]) -> list[str]:
+    sentences = [f"The formula gives {figure(own, 7)} and the next-generation matrix {figure(true, 7)}."]
+    if math.isclose(own, true, rel_tol=SAME):
+        sentences.append("But they agree only at these values.")
+    if counts := [name for name in claim.printed.names if name in model.compartments]:
+        sentences.append(
+            f"Starting counts stand for {', '.join(counts)}; write use-free counts in the parameters or total."
+        )
+    if lacks:
+        sentences.append(f"It lacks {', '.join(lacks)}, on which R0 depends.")
+    if extra:
+        sentences.append(f"R0 does not depend on {', '.join(extra)}.")
+    if not lacks and not extra:
+        sentences.append("It has the right parameters, but does not combine them as R0 does.")
+    return sentences
+
+
 def neighbours(model: Model, count: int = 3) -> Iterator[Model]:
     """The model at other values, where it still has an R0. Parameters go down, so shares stay below 1.
 
-    Those that are equal stay equal, since births and deaths may have to balance.
+    If they cannot move apart, those that are equal stay equal, since births and deaths may have to balance.
     """
-    rng = np.random.default_rng(0)
+    rng, free = np.random.default_rng(0), _free_parameters(model)
     for _ in range(count):
         factors = {value: rng.uniform(0.4, 0.95) for value in model.parameters.values()}
-        varied = model.with_parameters(**{name: value * factors[value] for name, value in model.parameters.items()})
-        apart = model.with_parameters(**{n: value * rng.uniform(0.4, 0.95) for n, value in model.parameters.items()})
+        varied = model.with_parameters(**{name: value * factors[value] for name, value in free.items()})
+        apart = model.with_parameters(**{name: value * rng.uniform(0.4, 0.95) for name, value in free.items()})
         for candidate in (apart, varied):
             try:
                 r0(candidate)
@@ -73,6 +85,12 @@ def neighbours(model: Model, count: int = 3) -> Iterator[Model]:
                 continue
             yield candidate
             break
+
+
+def _free_parameters(model: Model) -> dict[str, float]:
+    """All but those that restate the size of the population, as N does in beta S I / N."""
+    size = model.population / model.scale
+    return {name: value for name, value in model.parameters.items() if value == 1 or not math.isclose(value, size)}
 
 
 def _zeros(model: Model) -> str:

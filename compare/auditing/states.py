@@ -58,7 +58,7 @@ def judge_eigenvalues(claim: Claim, model: Model) -> Judgement:
     if len(values) != len(claim.printed):
         reason = f"There are {len(values)}, not {len(claim.printed)}; `over` can name the compartments that count."
     polynomials = [[c.value for c in other.printed] for other in claims.claims_of(model) if other.kind == "polynomial"]
-    if any(_same_roots(claim, np.roots(coefficients)) for coefficients in polynomials):
+    if any(_same_roots(claim, np.roots(coefficients).astype(complex)) for coefficients in polynomials):
         reason += " The printed values are the roots of the polynomial as printed, after its rounding."
     agree = any(real.value > 0 for real, _ in claim.printed) == (values.real > 0).any()
     return Judgement(

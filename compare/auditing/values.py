@@ -80,7 +80,7 @@ def judge_sign(claim: Claim, model: Model) -> Judgement:
 def judge_trend(claim: Claim, model: Model) -> Judgement:
     name, tolerance = claim.varied, FLAT if claim.within is None else claim.within
     if name == "t":
-        points = np.linspace(*(claim.over[:: len(claim.over) - 1] if claim.over else (0, model.horizon)), 201)
+        points = np.linspace(min(claim.over, default=0), max(claim.over, default=model.horizon), 201)
         model = model.with_horizon(points[-1])
         values = np.array([measure(claim.of, model, claim, time) for time in points])
     else:
@@ -106,7 +106,7 @@ def judge_trend(claim: Claim, model: Model) -> Judgement:
 
 def _settings(claim: Claim, own: float) -> np.ndarray:
     if claim.over:
-        return np.linspace(*claim.over, 9) if len(claim.over) == 2 else np.array(claim.over)
+        return np.linspace(claim.over[0], claim.over[1], 9) if len(claim.over) == 2 else np.array(claim.over)
     if own == 0:
         raise Undefined(f"{claim.varied} is 0, so no multiple of it differs; give the claim a range, over = [0, 1].")
     return own * np.array(claim.factors)

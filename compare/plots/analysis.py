@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,6 +16,9 @@ from ode.analysis.bifurcations import Bifurcation, Branch
 from ode.analysis.overview import Analysis
 
 MOST_BARS = 14
+SHORT_NAME = 7
+STABLE: dict[str, Any] = {"color": style.PALETTE[0], "linewidth": 2}
+UNSTABLE: dict[str, Any] = {"color": style.PALETTE[1], "linestyle": "--"}
 
 
 def plot_analysis(analysis: Analysis) -> Figure:
@@ -24,6 +28,9 @@ def plot_analysis(analysis: Analysis) -> Figure:
     effects = {name: values for name, values in effects.items() if values}
     title = f"{model.name}: " + ("no R0" if analysis.r0 is None else f"R0 = {rounded(analysis.r0)}")
     figure, axes = style.panels(max(1, bool(diagram) + len(effects)), title, note=model.caveat, width=4.6)
+    if 1 < len(axes) <= 3 and max(map(len, [*model.parameters, ""])) <= SHORT_NAME:
+        figure.set_layout_engine("none")  # measuring every label to fit the margins doubles the time to draw
+        figure.subplots_adjust(left=1 / figure.get_figwidth(), right=0.98, bottom=0.2, top=0.86, wspace=0.32)
     if diagram:
         draw_bifurcation(axes.pop(0), diagram)
     for panel, (name, values) in zip(axes, effects.items(), strict=False):
@@ -47,11 +54,10 @@ def draw_elasticities(axes: Axes, elasticities: Mapping[str, float], quantity: s
 
 def draw_bifurcation(axes: Axes, diagram: Bifurcation) -> None:
     """Users at equilibrium against the parameter: solid where stable, dashed where not."""
-    stable, unstable = {"color": style.PALETTE[0], "linewidth": 2}, {"color": style.PALETTE[1], "linestyle": "--"}
     for branch in (diagram.use_free, *diagram.branches):
-        _draw_branch(axes, branch, stable, unstable)
+        _draw_branch(axes, branch)
     own = diagram.model.parameters[diagram.parameter]
-    entries = [(Line2D([], [], **stable), "stable"), (Line2D([], [], **unstable), "unstable")]
+    entries = [(Line2D([], [], **STABLE), "stable"), (Line2D([], [], **UNSTABLE), "unstable")]
     entries.append((axes.axvline(own, color=style.GREY, linestyle=":"), f"this model, {own:.4g}"))
     if diagram.threshold is not None:
         entries.append((axes.plot(diagram.threshold, 0, "o", color=style.INK)[0], f"R0 = 1 at {diagram.threshold:.4g}"))
@@ -65,9 +71,9 @@ def draw_bifurcation(axes: Axes, diagram: Bifurcation) -> None:
     style.legend(axes, entries)
 
 
-def _draw_branch(axes: Axes, branch: Branch, stable: dict, unstable: dict) -> None:
+def _draw_branch(axes: Axes, branch: Branch) -> None:
     changes = np.flatnonzero(np.diff(branch.stable)) + 1
     for start, stop in zip([0, *changes], [*changes, len(branch.values)], strict=True):
         if stop > start:
             stretch = slice(start, stop + 1)
-            axes.plot(branch.values[stretch], branch.users[stretch], **(stable if branch.stable[start] else unstable))
+            axes.plot(branch.values[stretch], branch.users[stretch], **(STABLE if branch.stable[start] else UNSTABLE))

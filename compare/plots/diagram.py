@@ -36,7 +36,11 @@ def flow_diagram(model: Model) -> Figure:
     figure, axes = _canvas(model, centres)
     taken: dict[str, list[float]] = defaultdict(list)
     for source, target in links:
-        _draw_link(axes, spots[source], spots[target], arrows[source, target], (target, source) in arrows, centres)
+        others = [(spots[a], spots[b]) for a, b in links if {a, b} != {source, target}]
+        ends = spots[source], spots[target]
+        _draw_link(
+            axes, ends, arrows[source, target], (target, source) in arrows, centres, layout.clearest(ends, others)
+        )
         for here, there in ((source, target), (target, source)):
             taken[here].append(math.atan2(*(spots[there] - spots[here])[::-1]))
     for name in names:
@@ -86,20 +90,28 @@ def _to_edge(direction: Array, offset: Array | float = 0) -> Array:
     return offset + direction / np.abs(direction / room).max()
 
 
-def _draw_link(axes: Axes, tail: Array, head: Array, moves: list[Transition], paired: bool, centres: Array) -> None:
+def _draw_link(
+    axes: Axes, ends: tuple[Array, Array], moves: list[Transition], paired: bool, centres: Array, label_at: float
+) -> None:
     """An arrow between boxes. It keeps to its left if another comes back, and bends round a box in its way."""
+    tail, head = ends
     length = float(np.linalg.norm(head - tail))
     along = (head - tail) / length
     left = np.array([-along[1], along[0]])
     ahead, aside = (centres - tail) @ along, (centres - tail) @ left
     blocked = ((ahead > 0.1) & (ahead < length - 0.1) & (np.abs(aside) < 0.5)).any()
     start, end = tail + _to_edge(along, 0.09 * paired * left), head + _to_edge(-along, 0.09 * paired * left)
-    bulge = 1.25 * left * blocked
+    bulge = 0.5 * left * blocked
     if blocked:
         start, end = tail + _to_edge(along + left), head + _to_edge(left - along)
     _arrow(axes, start, end, moves, bend=-2 * float(np.linalg.norm(bulge) / np.linalg.norm(end - start)))
     side = left if paired or blocked or left[1] + 0.01 * left[0] > 0 else -left
-    _label(axes, (start + end) / 2 + bulge, side, moves)
+    _label(
+        axes,
+        (start + end) / 2 + bulge if blocked else tail + label_at * (head - tail) + 0.09 * paired * left,
+        side,
+        moves,
+    )
 
 
 def _draw_stub(axes: Axes, spot: Array, angle: float, moves: list[Transition]) -> None:
@@ -107,7 +119,8 @@ def _draw_stub(axes: Axes, spot: Array, angle: float, moves: list[Transition]) -
     outward = np.array([math.cos(angle), math.sin(angle)])
     near = spot + _to_edge(outward)
     far = near + STUB * outward
-    _arrow(axes, *((near, far) if moves[0].source else (far, near)), moves)
+    start, end = (near, far) if moves[0].source else (far, near)
+    _arrow(axes, start, end, moves)
     _label(axes, far, outward, moves, width=12 if abs(outward[1]) < 0.1 else 22)
 
 
@@ -121,9 +134,11 @@ def _arrow(axes: Axes, start: Array, end: Array, moves: list[Transition], bend: 
 def _label(axes: Axes, spot: Array, side: Array, moves: list[Transition], width: int = 22) -> None:
     """The flows, one under another, on that side of a point."""
     text = "\n+ ".join(_wrapped(str(move.flow), width) for move in moves)
+    x, y = spot + 0.06 * side
     axes.text(
-        *(spot + 0.06 * side),
-        s=style.plain(text),
+        x,
+        y,
+        style.plain(text),
         fontsize=8.5,
         color=style.INK,
         ha="left" if side[0] > 0.3 else "right" if side[0] < -0.3 else "center",

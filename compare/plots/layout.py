@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ode.system import Array
 
@@ -19,7 +20,7 @@ def place(count: int, links: Sequence[tuple[int, int]]) -> Array:
     pairs = np.array(sorted({(min(link), max(link)) for link in links}), int).reshape(-1, 2)
     rng, order = np.random.default_rng(0), np.arange(len(cells))
     best, lowest = order, (cost := _untidiness(cells[order[:count]], pairs))
-    for heat in np.geomspace(2.5, 0.03, 45 * count**2 if count <= 16 and len(pairs) <= 40 else 0):
+    for heat in np.geomspace(2.5, 0.03, min(45 * count**2, 4000) if count <= 16 and len(pairs) <= 40 else 0):
         one, other = rng.integers(count), rng.integers(len(cells))
         trial = order.copy()
         trial[[one, other]] = trial[[other, one]]
@@ -34,7 +35,7 @@ def _cross(one: Array, other: Array) -> Array:
     return one[..., 0] * other[..., 1] - one[..., 1] * other[..., 0]
 
 
-def _untidiness(spots: Array, pairs: Array) -> float:
+def _untidiness(spots: Array, pairs: NDArray[np.int64]) -> float:
     """Long arrows, crossings, arrows through boxes, and an order other than left to right, top to bottom."""
     tails, spans = spots[pairs[:, 0]], spots[pairs[:, 1]] - spots[pairs[:, 0]]
     offsets, squares = spots - tails[:, None], (spans**2).sum(axis=1, keepdims=True)
@@ -45,6 +46,17 @@ def _untidiness(spots: Array, pairs: Array) -> float:
     sprawl = 0.3 * spots[0, 0] + 0.1 * -spots[0, 1] + 0.35 * np.ptp(spots[:, 1]) + 0.05 * np.ptp(spots[:, 0])
     crossings = (straddles & straddles.T).sum()
     return float(np.sqrt(squares).sum() + 8 * blocked.sum() + 2 * crossings + 0.3 * backwards + sprawl)
+
+
+def clearest(arrow: tuple[Array, Array], others: Sequence[tuple[Array, Array]]) -> float:
+    """How far along an arrow to put its label: half way, unless another arrow passes close by."""
+    tail, head = arrow
+    passing = np.array([np.linspace(start, end, 40) for start, end in others]).reshape(-1, 2)
+
+    def clearance(share: float) -> float:
+        return float(np.linalg.norm(passing - (tail + share * (head - tail)), axis=1).min(initial=0.45))
+
+    return max((0.5, 0.4, 0.6, 0.32, 0.68), key=clearance)
 
 
 def free_direction(taken: Sequence[float], preferred: float) -> float:

@@ -78,7 +78,7 @@ def _solve_linear(sides: Mapping[str, sympy.Expr]) -> dict[str, sympy.Expr]:
     }
     if any(sympy.S(entry).free_symbols & unknowns.keys() for row in rows.values() for entry in row.values()):
         raise TooLong
-    steps = [(name, _eliminate(rows, name)) for name in reversed(sides)]
+    steps = [(name, _eliminate(rows, name)) for name in reversed(list(sides))]
     solution = {"": sympy.S.One}
     for name, weights in reversed(steps):
         solution[name] = _short(sympy.Add(*(weight * solution[column] for column, weight in weights.items())))
@@ -105,7 +105,7 @@ def _use_free(system: Dynamics, matrices: NextGeneration, numbers: dict[str, flo
     declared, state = _declared(model), dict.fromkeys(system.names, sympy.S.Zero)
     for part in parts(arrows(system)):
         live = names[part & occupied].tolist()
-        attempts = _balances({name: declared[name].xreplace(empty) for name in live}, system, alone=part.all())
+        attempts = _balances({name: declared[name].xreplace(empty) for name in live}, system, alone=bool(part.all()))
         solution = next((each for each in attempts if all(_gives(each[n], numbers, counts[n]) for n in live)), None)
         if solution is None:
             labels = {name: _unused(f"{name}_0", model) for name in live if counts[name]}

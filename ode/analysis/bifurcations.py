@@ -5,13 +5,12 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from compartments import fields
 from compartments.errors import InputError
 from compartments.model import Model
 from ode.analysis import roots, stability
-from ode.analysis.dynamics import Dynamics, Undefined
+from ode.analysis.dynamics import Dynamics, Mask, Undefined
 from ode.analysis.equilibria import long_run_system
 from ode.analysis.reproduction import r0
 from ode.analysis.sensitivity import critical_value, elasticities, largest_valid, value_at
@@ -27,7 +26,7 @@ class Branch(NamedTuple):
 
     values: Array
     users: Array
-    stable: Array
+    stable: Mask
 
 
 class Fold(NamedTuple):
@@ -181,7 +180,7 @@ class _Curve:
             length = min(1.5 * length, 0.25 if share > 1e-3 else 1.5)
         return points
 
-    def passes(self, support: Any, point: Array) -> bool:
+    def passes(self, support: Mask, point: Array) -> bool:
         if (support != self.balance.support).any() or len(self.points) < 2:
             return False
         chords = np.diff(self.points, axis=0)
@@ -205,10 +204,14 @@ class _Curve:
         """The parameter and the users wherever the branch turns back."""
         rises = np.diff(self.points[:, -1])
         turns = np.flatnonzero((rises[:-1] * rises[1:] < 0) & (np.abs(rises[:-1]) + np.abs(rises[1:]) > 1e-9))
-        tips = [self._turning_point(*self.points[turn : turn + 3], np.sign(rises[turn])) for turn in turns]
+        tips = [self._turning_point(self.points[turn : turn + 3], np.sign(rises[turn])) for turn in turns]
         return [(math.exp(tip[-1]), float(self._users(tip, share=self.balance.system.shares))) for tip in tips]
 
-    def _turning_point(self, before: Array, near: Array, after: Array, rising: float) -> Array:
+    def _turning_point(self, three: Array, rising: float) -> Array:
+        from scipy.optimize import minimize_scalar
+
+        before, near, after = three
+
         def on_curve(along: float) -> Array:
             moved = self._correct(before + along * (after - before), after - before)
             return near if moved is None else moved[0]

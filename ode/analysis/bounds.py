@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ode.analysis.dynamics import Dynamics, reachable
+from ode.analysis.dynamics import Dynamics, Mask, reachable
 from ode.analysis.use_free import arrows
 from ode.system import Array
 
@@ -92,5 +92,5 @@ def negative_flows(system: Dynamics, limit: float | None) -> list[str]:
     """
     top = max(limit or 100 * system.size, system.model.population)
     states = top * np.geomspace(1e-6, 1 - 1e-9, 12)[:, None, None] * _compositions(len(system.names))
-    negative = (system.flows(states) < 0).any(axis=(0, 1))
+    negative: Mask = (system.flows(states) < 0).any(axis=(0, 1))
     return [name for name, found in zip(system.model.transitions, negative, strict=True) if found]

@@ -102,10 +102,10 @@ def _sensitivity(analysis: Analysis) -> Iterator[str]:
     parameters = analysis.model.at(analysis.time).parameters
     leading = next(iter(columns.values()))
     order = sorted(parameters, key=lambda name: 0 if math.isnan(leading[name]) else -abs(leading[name]))
-    critical = [analysis.critical_values] if analysis.critical_values else []
+    critical: list[Any] = [analysis.critical_values] if analysis.critical_values else []
     header = ["parameter", "value", *(f"elasticity of {name}" for name in columns), *("R0 = 1 at" for _ in critical)]
     yield table(
-        header, [[name, parameters[name], *(c[name] for c in (*columns.values(), *critical))] for name in order]
+        header, [[name, parameters[name], *(c[name] for c in [*columns.values(), *critical])] for name in order]
     )
     yield "An elasticity is the per cent change for a rise of one per cent in the parameter."
 

@@ -13,7 +13,8 @@ from ode.jacobian import Formulas
 from ode.system import Array, stoichiometry
 
 MOST_STEPS = 5000
-Mask = np.ndarray[Any, np.dtype[np.bool_]]
+EXTREME = 1e40
+Mask = Any  # an array of booleans; NumPy's own types for their reductions are too loose to use
 
 
 class Undefined(InputError):
@@ -122,7 +123,10 @@ class Dynamics:
             return (close & np.isfinite(gains + losses)).all(axis=-1)
 
     def check_start(self) -> None:
-        """Refuse values at which a flow is negative or undefined from the outset."""
+        """Refuse values at which a flow is negative or undefined from the outset, or whose products overflow."""
+        for name, value in {**self.model.compartments, **self.model.parameters}.items():
+            if value and not 1 / EXTREME <= value <= EXTREME:
+                raise InputError(f"{name} = {value:g} is too extreme to analyse; use 0, or from 1e-40 to 1e40")
         for (name, move), flow in zip(self.model.transitions.items(), self.flows(self.start), strict=True):
             if not 0 <= flow < np.inf:
                 what = "negative" if flow < 0 else "undefined"

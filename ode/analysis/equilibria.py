@@ -11,6 +11,7 @@ from compartments.model import Model
 from ode.analysis import roots, stability
 from ode.analysis.dynamics import Dynamics, Undefined
 from ode.analysis.sensitivity import elasticities_of
+from ode.analysis.stability import Spectrum
 from ode.analysis.use_free import use_free
 from ode.jacobian import Formulas
 from ode.system import Array
@@ -30,7 +31,7 @@ class Equilibrium:
     kind: str
     stability: str
     jacobian: Array
-    eigenvalues: stability.Spectrum
+    eigenvalues: Spectrum
     outputs: dict[str, float]
     reached: bool = False
 

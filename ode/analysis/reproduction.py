@@ -69,4 +69,5 @@ def spectral_radius(F: Array, V: Array) -> float:
     F, V = F[np.ix_(route, route)], V[np.ix_(route, route)]
     if np.linalg.eigvals(V).real.min() <= 1e-14 * np.abs(V).max():
         return math.inf
-    return float(np.abs(np.linalg.eigvals(np.linalg.solve(V, F))).max())
+    offspring = np.linalg.solve(V, F)
+    return float(np.abs(np.linalg.eigvals(offspring)).max()) if np.isfinite(offspring).all() else math.inf

@@ -1,7 +1,6 @@
 """Finding the states at which a system rests, whatever their size."""
 
 import numpy as np
-from scipy import linalg
 
 from ode.analysis.dynamics import Dynamics, Mask
 from ode.system import Array
@@ -24,7 +23,7 @@ class Balance:
         laws = system.conserved[:, support]
         weights = 1 + system.start[support] / system.size
         rank = np.linalg.matrix_rank(laws, tol=1e-9) if len(laws) else 0
-        self._replaced = linalg.qr(laws * weights, pivoting=True)[2][:rank] if rank else np.zeros(0, int)
+        self._replaced = _pivots(laws * weights, rank)
         echelon = np.linalg.pinv(laws[:, self._replaced]) @ system.conserved
         echelon[np.abs(echelon) < 1e-10] = 0
         self._laws, self._totals = echelon[:, support], echelon @ system.start
@@ -53,7 +52,7 @@ class Balance:
         with np.errstate(all="ignore"):
             for _ in range(60):
                 residual, slopes = self(logs)
-                valid = np.isfinite(residual).all(axis=1) & np.isfinite(slopes).all(axis=(1, 2))
+                valid: Mask = np.isfinite(residual).all(axis=1) & np.isfinite(slopes).all(axis=(1, 2))
                 newton = _newton_steps(slopes[valid], residual[valid])
                 length = np.abs(newton).max(axis=1, keepdims=True)
                 step[~valid] /= 2  # it went where a flow is negative or undefined: go half of the way back
@@ -71,11 +70,22 @@ class Balance:
             return states[self.system.at_rest(states, 1e-7) & keeps_totals(self.system, states)]
 
 
+def _pivots(matrix: Array, rank: int) -> list[int]:
+    """Independent columns, the largest first."""
+    chosen = []
+    for _ in range(rank):
+        chosen.append(int(np.linalg.norm(matrix, axis=0).argmax()))
+        column = matrix[:, chosen[-1]]
+        matrix = matrix - np.outer(column, column @ matrix) / (column @ column)
+    return chosen
+
+
 def _newton_steps(slopes: Array, residual: Array) -> Array:
     try:
-        return -np.linalg.solve(slopes - 1e-12 * np.eye(slopes.shape[-1]), residual[..., None])[..., 0]
+        steps = np.linalg.solve(slopes - 1e-12 * np.eye(slopes.shape[-1]), residual[..., None])
     except np.linalg.LinAlgError:
-        return -(np.linalg.pinv(slopes) @ residual[..., None])[..., 0]
+        steps = np.linalg.pinv(slopes) @ residual[..., None]
+    return -steps[..., 0].astype(float)
 
 
 def keeps_totals(system: Dynamics, states: Array) -> Mask:
@@ -115,7 +125,8 @@ def _only_loses(gains: Array, losses: Array) -> Mask:
 
 def search(system: Dynamics, faces: list[Mask] | None = None, starts: int = STARTS) -> list[Array]:
     """Distinct equilibria, from a fixed spread of starts, over many sizes and compositions, on each support."""
-    rng, found = np.random.default_rng(0), []
+    rng = np.random.default_rng(0)
+    found: list[Array] = []
     for support in supports(system) if faces is None else faces:
         count = max(8, min(starts, 200_000 // len(system.names) ** 2))
         rarity = rng.uniform(-9, 0, (count, 1)) * rng.uniform(0, 1, (count, 1)) * system.users[support]
@@ -140,5 +151,7 @@ def same(one: Array, other: Array) -> bool:
 def polish(system: Dynamics, state: Array) -> Array | None:
     """The equilibrium next to ``state`` that occupies the same compartments, if there is one."""
     support = state > 0
-    found = Balance(system, support).solve(np.log(state[support])[None]) if support.any() else []
+    if not support.any():
+        return None
+    found = Balance(system, support).solve(np.log(state[support])[None])
     return found[0] if len(found) else None

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable, Iterable
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
-from scipy.optimize import brentq
 
 from compartments import fields
 from compartments.model import Model
@@ -68,13 +68,25 @@ def crossing(quantity: Quantity, model: Model, parameter: str, target: float = 1
         brackets = [ladder[rung - 1 : rung + 1] for ladder in ladders if ladder[rung] != ladder[rung - 1]]
         for inner, outer in brackets:
             if excess(outer) * np.sign(here) <= 0 < excess(inner) * np.sign(here):
-                try:
-                    root = float(brentq(excess, inner, outer, xtol=1e-300, rtol=1e-13, maxiter=200, disp=False))
-                except ValueError:  # the quantity is undefined somewhere between them
-                    continue
+                root = _root(excess, inner, outer)
                 if abs(excess(root)) < 1e-6 * max(abs(target), 1e-300):
                     return root
     return None
+
+
+def _root(excess: Callable[[float], float], one: float, other: float) -> float:
+    """Ridders' (1979) method on a bracket. Importing SciPy's would take as long as a whole analysis."""
+    for _ in range(80):
+        middle = (one + other) / 2
+        spread = math.hypot(excess(middle), math.sqrt(abs(excess(one))) * math.sqrt(abs(excess(other))))
+        if not spread > 0:
+            break
+        guess = middle + (middle - one) * math.copysign(1, excess(one)) * excess(middle) / spread
+        points = sorted([one, other, middle, max(guess, 0.0)])
+        one, other = next((p for p in pairwise(points) if excess(p[0]) * excess(p[1]) <= 0), (middle, middle))
+        if min(abs(excess(one)), abs(excess(other))) < 1e-14 or other - one <= 1e-14 * other:
+            break
+    return min(one, other, key=lambda value: abs(excess(value)))
 
 
 def largest_valid(model: Model, parameter: str) -> float:

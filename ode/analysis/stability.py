@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import linalg
 
 from ode.analysis.dynamics import Dynamics
 from ode.system import Array
@@ -12,9 +11,14 @@ from ode.system import Array
 Spectrum = NDArray[np.complex128]
 
 
+def _null_space(matrix: Array) -> Array:
+    _, strengths, directions = np.linalg.svd(matrix)
+    return directions[int((strengths > 1e-11 * strengths.max(initial=0)).sum()) :].T
+
+
 def free_directions(system: Dynamics) -> Array:
     """An orthonormal basis (columns) of the changes that keep every conserved total."""
-    return linalg.null_space(system.conserved) if len(system.conserved) else np.eye(len(system.names))
+    return _null_space(system.conserved) if len(system.conserved) else np.eye(len(system.names))
 
 
 def spectrum(matrix: Array) -> Spectrum:
@@ -49,7 +53,7 @@ def classify(system: Dynamics, state: Array, values: Spectrum) -> str:
 def is_on_a_line(system: Dynamics, state: Array) -> bool:
     """Whether a step along each direction that the Jacobian ignores leads to another equilibrium."""
     basis = free_directions(system)
-    directions = (basis @ linalg.null_space(basis.T @ system.jacobian(state) @ basis, rcond=1e-11)).T
+    directions = (basis @ _null_space(basis.T @ system.jacobian(state) @ basis)).T
     steps = 1e-3 * (state.sum() or system.size) * np.where(np.abs(directions) > 1e-9, directions, 0)
     return len(steps) > 0 and bool(system.at_rest(state + steps).all())
 

@@ -11,12 +11,12 @@ from compartments import load
 
 def test_json_and_files(cli, tmp_path):
     (tmp_path / "model.toml").write_text(peer_relapse().to_toml())
-    found = cli("analyze", "model.toml", "--json", "--out", "here").json
+    found = cli("analyze", "model.toml", "--json", "--out", "here", "--figure-format", "svg").json
     assert (found["r0"], found["elasticities"]["beta"]) == pytest.approx((0.2 / 0.35, 1))
     assert [each["stable"] for each in found["equilibria"]] == [True, False, True]
     assert found["bifurcation"]["direction"] == "backward"
     saved = {path.name for path in (tmp_path / "here").iterdir()}
-    assert {"analyze.png", "analyze-diagram.png", "analyze-bifurcation.csv", "analyze.tex"} <= saved
+    assert {"analyze.svg", "analyze-diagram.svg", "analyze-bifurcation.csv", "analyze.tex"} <= saved
 
 
 def test_time_is_named_when_rates_vary(cli, tmp_path):
@@ -29,6 +29,7 @@ def test_time_is_named_when_rates_vary(cli, tmp_path):
 def test_bad_options_are_refused(cli):
     assert "did you mean 'beta'" in cli("analyze", "muguka", "--parameter", "bta").refusal
     assert "not negative" in cli("analyze", "muguka", "--time", -1).refusal
+    assert "too extreme" in cli("analyze", "muguka", "--set", "beta=1e300").refusal
     assert "'to_habitual'" in cli("analyze", "khat", "--set", "omega=2").refusal
 
 

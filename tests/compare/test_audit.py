@@ -1,7 +1,7 @@
 from functools import cache
 
 import pytest
-from support.textbook import host_vector, seir, sir
+from support.textbook import build, host_vector, seir, sir
 
 import compare
 import ode
@@ -104,6 +104,11 @@ def test_each_kind_of_claim_can_hold_and_can_differ(claim, right, wrong):
 def test_another_convention_for_r0_holds_as_a_threshold():
     finding = judged(host_vector(), kind="r0", printed="a^2*b*c*L/((Sh + Ih)*r*mu^2)")
     assert (finding.verdict, "threshold is right" in finding.reason) == ("holds", True)
+
+
+def test_a_parameter_that_restates_the_population_is_not_lacking():
+    model = build({"S": 990, "I": 10}, {"beta": 0.3, "gamma": 0.1, "N": 1000}, "S I beta*S*I/N I", "I S gamma*I")
+    assert judged(model, kind="r0", printed="beta/gamma").verdict == "holds"
 
 
 @pytest.mark.parametrize(
