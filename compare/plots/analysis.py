@@ -29,7 +29,7 @@ def plot_analysis(analysis: Analysis) -> Figure:
     title = f"{model.name}: " + ("no R0" if analysis.r0 is None else f"R0 = {rounded(analysis.r0)}")
     figure, axes = style.panels(max(1, bool(diagram) + len(effects)), title, note=model.caveat, width=4.6)
     if 1 < len(axes) <= 3 and max(map(len, [*model.parameters, ""])) <= SHORT_NAME:
-        figure.set_layout_engine("none")  # measuring every label to fit the margins doubles the time to draw
+        figure.set_layout_engine(None)  # measuring every label to fit the margins doubles the time to draw
         figure.subplots_adjust(left=1 / figure.get_figwidth(), right=0.98, bottom=0.2, top=0.86, wspace=0.32)
     if diagram:
         draw_bifurcation(axes.pop(0), diagram)
