@@ -6,8 +6,8 @@ from abm.compiling import compiled
 from abm.networks.generators.rows import evenly, from_distinct, tie_count
 from abm.networks.network import Network
 
-# Someone who is tied to nearly everyone keeps the old tie after this many draws of people they know already.
-_TRIES = 64
+# Someone who is tied to nearly everyone keeps their ties after this many draws in a row of people they know.
+_TRIES = 200
 
 
 def watts_strogatz(nodes: int, rng: np.random.Generator, k: float, p: float) -> Network:
@@ -70,3 +70,5 @@ def _rewire(first: np.ndarray, ends: np.ndarray, p: float, rng: np.random.Genera
                 if not (_lists(first, ends, person, new) or _lists(first, ends, new, person)):
                     ends[2 * tie + 1] = new
                     break
+            else:
+                break
