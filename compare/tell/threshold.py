@@ -75,7 +75,7 @@ def _cutoffs(result: Threshold) -> str:
     if span is None:
         return f"No run recruited more than {result._fates.sizes.max():,}." * (result.verdict == "dies out")
     return (
-        f'The cut-off for "takes off" hardly matters: {span.entered:,} runs recruited at least {span.low:,} people, '
+        f'The cut-off for "takes off" hardly matters: {span.entered:,} runs recruited {span.low:,} or more, '
         f"and {span.passed:,} of them went on to {span.high:,}."
     )
 
@@ -131,6 +131,8 @@ def _setup(result: Threshold) -> str:
             f"The model's own use-free state has {figure(own)} people. Its flows are scaled to {result.population:,}, "
             "which leaves R0 as it is."
         )
+    if result.r0_number > result.r0 and result.network in ("mixed", "complete"):
+        parts.append("To save time, non-users are halved whenever they pass both 10,000 and twice their first number.")
     if varies_in_time(result.model):
         parts.append(f"Rates are held as they are at t = {result.time:g}.")
     return " ".join(parts)

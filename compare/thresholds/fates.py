@@ -33,11 +33,12 @@ class Follow:
     cap: int
     recruiting: np.ndarray
     active: np.ndarray
+    ceiling: float
 
     def __call__(self, run: int) -> dict[str, Any]:
         simulation = self.plan.start(int(self.numbers[run]))
         size, alive = 0, True
-        for _ in seeding.spells(simulation, self.cap):
+        for _ in seeding.spells(simulation, self.ceiling, self.cap):
             size, alive = simulation.fired[self.recruiting].sum(), simulation.counts[self.active].any()
             if size >= self.cap or not alive:
                 break
@@ -79,7 +80,8 @@ class Fates(NamedTuple):
     @property
     def divide(self) -> Span | None:
         """The emptiest span, if it is clear. It must end high, or a spread within one clique would count."""
-        spans = [s for s in self._spans() if s.passed and s.high >= min(self.cap, self.population / 10)]
+        high = min(self.cap, max(self.population / 10, self.critical_size))
+        spans = [span for span in self._spans() if span.passed and span.high >= high]
         clear = [span for span in spans if span.lost.value <= CLEAR and span.lost.high < SURELY_FEWER]
         return min(reversed(clear), key=lambda span: span.lost.value, default=None)
 
@@ -124,10 +126,10 @@ class Fates(NamedTuple):
 def follow(plan: Plan, population: int, runs: int, label: str, **execution: Unpack[Execution]) -> Fates:
     """Run until the fates are clear. Only runs that reached one cap are taken on to the next."""
     sizes, given_up, numbers = np.zeros(runs, np.int64), np.zeros(runs, bool), np.arange(runs)
-    masks = seeding.recruiting(plan.model), seeding.active(plan.model)
+    rules = seeding.recruiting(plan.model), seeding.active(plan.model), seeding.ceiling(plan)
     first = 2 ** max((population // 2).bit_length() - 1, 3)  # in a small population, one that can be reached
     for cap in [first, *CAPS] if first < CAPS[0] else CAPS:
-        ends = gather(Follow(plan, numbers, cap, *masks), len(numbers), label, seeding.workload(plan), **execution)
+        ends = gather(Follow(plan, numbers, cap, *rules), len(numbers), label, seeding.workload(plan), **execution)
         sizes[numbers], given_up[numbers] = ends["size"], ends["open"]
         fates, numbers = Fates(sizes, given_up, cap, population), np.flatnonzero(sizes == cap)
         settled = fates.divide is not None and fates.divide.lost.value <= CLEAN

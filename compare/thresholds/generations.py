@@ -102,12 +102,13 @@ class Trace:
     rates: Rates
     index: str
     generations: int
+    ceiling: float
 
     def __call__(self, run: int) -> dict[str, Any]:
         tree = Pedigree(self.plan, self.rates, self.generations)
         simulation = self.plan.start(run, tree)
         tree.found(int(simulation.places.living(self.index)[0]), list(self.plan.model.compartments).index(self.index))
-        for _ in seeding.spells(simulation, 1000, least=256):
+        for _ in seeding.spells(simulation, self.ceiling, 1000, least=256):
             if not tree.living:
                 break
         unfinished = np.bincount(np.array(list(tree.living.values()), int), minlength=self.generations)
@@ -135,7 +136,8 @@ def measure(
     per_head[np.isin(list(model.compartments), model.users)] = next_generation(free).F.sum(axis=0)
     rates = Rates(stoichiometry(model), seeding.recruiting(model), seeding.active(model), per_head)
     runs = min(runs, max(int(round(PEOPLE_IN_ALL / model.population, -1)), FEWEST_RUNS))
-    sums = gather(Trace(plan, rates, index, len(expected)), runs, "generations", seeding.workload(plan), **execution)
+    task = Trace(plan, rates, index, len(expected), seeding.ceiling(plan))
+    sums = gather(task, runs, "generations", seeding.workload(plan), **execution)
     found = []
     for number, mean in enumerate(expected.tolist()):
         members, recruits = sums["members"][:, number], sums["members"][:, number + 1]

@@ -1,5 +1,6 @@
 """One user in a use-free population, and following such a run for as long as it is of interest."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,11 +12,13 @@ from compare.running.workload import Workload
 from compartments.errors import InputError, whole
 from compartments.model import Model
 from ode.analysis.dynamics import Dynamics, reachable
+from ode.analysis.reproduction import next_generation
 from ode.analysis.use_free import arrows, use_free_state
 from ode.system import stoichiometry
 
 FEWEST_PEOPLE, STAND_IN = 100, 1000  # a use-free state smaller than the first is scaled to the second by default
 FOR_EVER = 1e100
+LEAST_CEILING = 10_000
 PATIENCE = {False: 1000, True: 200}  # trials per person before a run is given up; fewer on a network
 
 
@@ -79,16 +82,45 @@ def workload(plan: Plan) -> Workload:
     return Workload(10 * plan.model.population, plan.model.population)
 
 
-def spells(simulation: Simulation, extra: int, least: int = 64) -> Iterator[None]:
+def ceiling(plan: Plan) -> float:
+    """The most non-users that are kept. A well-mixed population that grows for ever would take all the time there is.
+
+    Its flows depend on its composition alone, so that while use is rare, its size has no bearing on the users.
+    """
+    if plan.contact == "ties" or next_generation(plan.model).growth <= 0:
+        return math.inf
+    return max(2 * plan.model.population, LEAST_CEILING)
+
+
+def spells(simulation: Simulation, ceiling: float, extra: int, least: int = 64) -> Iterator[None]:
     """Advance in ever longer spells, until nothing more can happen or patience runs out.
 
     Patience is in proportion to the population, and so many ``extra`` people.
     """
     plan, spent = simulation.plan, 0
     while spent < PATIENCE[plan.contact == "ties"] * (plan.model.population + extra):
-        trials = max(least, spent // 2)
+        trials = int(min(max(least, spent // 2), ceiling))
         at_rest = simulation.advance(FOR_EVER, trials=trials)
         spent += trials
         yield
         if at_rest:
             return
+        if ceiling < math.inf:
+            _thin(simulation, ceiling)
+
+
+def _thin(simulation: Simulation, ceiling: float) -> None:
+    """Halve the non-users if there are too many."""
+    model = simulation.model
+    others = {
+        name: count
+        for name, count in zip(model.compartments, simulation.counts.tolist(), strict=True)
+        if name not in model.users
+    }
+    if sum(others.values()) <= ceiling:
+        return
+    for name, count in others.items():
+        if simulation.plan.people:
+            simulation.move(simulation.places.living(name)[: count // 2], None)
+        else:
+            simulation.transfer(count // 2, name, None)

@@ -1,0 +1,28 @@
+"""Does the linear noise approximation predict the spread of runs, and where does it stop doing so?"""
+
+from pathlib import Path
+
+import compare
+import compartments
+import ode
+from experiments._papers import PALETTE, panels, save
+
+RUNS = 4000
+
+
+def main(out: Path) -> None:
+    muguka = compartments.load("muguka")
+    cases = {"30 users at the start": muguka, "one user at the start: it fails": muguka.with_parameters(A=1)}
+    figure, axes = panels(
+        2, f"Spread of {RUNS:,} runs of muguka (dots) and linear noise (lines)", note=muguka.caveat, width=5
+    )
+    for panel, (title, model) in zip(axes, cases.items(), strict=True):
+        predicted, observed = ode.linear_noise(model), compare.ensemble(model, runs=RUNS, seed=1).std("run", ddof=1)
+        for name, colour in zip(model.compartments, PALETTE, strict=False):
+            panel.plot(predicted["time"], predicted[name], color=colour, label=f"{name}: {model.about[name]}")
+            panel.plot(observed["time"][::2], observed[name][::2], ".", color=colour)
+        panel.set(title=title, xlabel="time (model units)", ylabel="standard deviation (people)")
+        panel.legend(frameon=False)
+        pairs = (f"{n} {predicted[n].sel(time=10):.2f}, {observed[n].sel(time=10):.2f}" for n in model.compartments)
+        print(f"  {title}; sd at t = 10, predicted and observed: {'; '.join(pairs)}")
+    save(figure, out / "noise.png")

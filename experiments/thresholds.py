@@ -1,0 +1,25 @@
+"""Does one user start a spread as often as R0 says, and where is the threshold: ours, the paper's or neither?"""
+
+from pathlib import Path
+
+import compare
+import compartments
+from experiments._papers import save
+
+
+def main(out: Path) -> None:
+    muguka, nerap = compartments.load("muguka"), compartments.load("nerap").with_parameters(m2=12)
+    results = {
+        "muguka": compare.threshold(muguka, vary="beta", population=20_000, seed=1),
+        "muguka-network": compare.threshold(muguka, "regular:k=4", vary="beta", runs=400, seed=1),
+        "khat": compare.threshold(compartments.load("khat"), seed=1),
+        "khat-scaled": compare.threshold(compartments.load("khat-scaled"), seed=1),
+        "nerap": compare.threshold(nerap, vary="m2", seed=1),
+    }
+    for name, result in results.items():
+        observed = "{:.3f} ({:.3f} to {:.3f})".format(*result.takeoff)
+        print(f"  {name}: R0 {result.r0:.4g}; take-off predicted {result.predicted:.4f}, observed {observed}")
+        if result.scan is not None:
+            seen = "{:.3g} ({:.3g} to {:.3g})".format(*result.scan.observed)
+            print(f"    R0 = 1 at {result.scan.parameter} = {result.scan.true:.3g}; the runs put it at {seen}")
+        save(result.plot(), out / f"thresholds-{name}.png")
