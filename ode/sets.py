@@ -47,11 +47,15 @@ def _cuts_move(model: Model, sets: Sets) -> bool:
 def chunks(model: Model, sets: Sets) -> Iterator[tuple[Sets, list[float]]]:
     """The sets in groups to solve together, each with the times at which its solver must start afresh."""
     moving = _cuts_move(model, sets)
-    size = 16 if moving else max(16, 4096 // len(model.compartments))
+    size = 16 if moving else max(16, 8192 // len(model.compartments))
     for first in range(0, _count(sets), size):
         part = {name: values[first : first + size] for name, values in sets.items()}
         members = [member(model, part, index) for index in range(_count(part) if moving else 1)]
         yield part, sorted({cut for one in members for cut in cut_times(one)})
+
+
+def _is_smooth(formula: Expression) -> bool:
+    return formula.op not in ("step", "floor", "ceil", "min", "max", "abs") and all(map(_is_smooth, formula.args))
 
 
 class _Stack:
@@ -110,6 +114,8 @@ class _Stack:
         times = solver.t_old + (solver.t - solver.t_old) * _WITHIN_A_STEP
         counts = solver.dense_output()(times).reshape(self.count, -1, len(times)).transpose(1, 2, 0)[:-1]
         costs = self.cost.evaluate(self.scope(times[:, None], np.maximum(counts, 0))) + np.zeros(counts.shape[1:])
+        if not _is_smooth(self.cost):
+            return np.fmax.reduce(costs)
         middle = np.clip(costs.argmax(axis=0), 1, len(times) - 2)
         before, at, after = (costs[middle + shift, np.arange(self.count)] for shift in (-1, 0, 1))
         slope, bend = (after - before) / 2, 2 * at - before - after
@@ -190,7 +196,15 @@ def _all_at_once(model: Model, sets: Sets) -> Array:
         changes, gradients = changes[:, touching], system.flow_jacobian(states)[:, touching][:, :, system.users]
     new = changes.sum(axis=0) > 0
     settled &= np.isfinite(gradients).all(axis=(1, 2))
-    for index in np.flatnonzero(settled):
-        F, V = changes[:, new] @ gradients[index, new], -changes[:, ~new] @ gradients[index, ~new]
-        found[index] = spectral_radius(F, V + growth[index] * np.eye(len(V)))
+    gradients, dilution = gradients[settled], growth[settled, None, None] * np.eye(len(changes))
+    found[settled] = _radii(changes[:, new] @ gradients[:, new], dilution - changes[:, ~new] @ gradients[:, ~new])
     return found
+
+
+def _radii(F: Array, V: Array) -> Array:
+    """The spectral radius of F V^-1 for stacks of matrices. A V that some users never leave needs more care."""
+    regular = np.linalg.eigvals(V).real.min(axis=1) > 1e-12 * np.abs(V).max(axis=(1, 2))
+    radii = np.empty(len(F))
+    radii[regular] = np.abs(np.linalg.eigvals(np.linalg.solve(V[regular], F[regular]))).max(axis=1)
+    radii[~regular] = list(map(spectral_radius, F[~regular], V[~regular]))
+    return radii

@@ -33,9 +33,10 @@ def _draw_effort(panel: Axes, result: Control) -> None:
         steps = panel.stairs(result.effort[name], result.edges, baseline=None, color=colour, linewidth=1.8)
         panel.axhline(result.constant_effort[name], color=colour, linestyle=":", linewidth=1)
         entries.append((steps, style.plain(f"{name} (1 is {at_full(lever)})")))
-    panel.set(ylabel="effort", ylim=(-0.02, 1.02))
+    panel.set(ylabel="effort", ylim=(-0.02, 1.25), yticks=[0, 0.25, 0.5, 0.75, 1])
     panel.set_title("the best schedule", fontsize=10)
-    style.legend(panel, [*entries, (Line2D([], [], color=style.GREY, linestyle=":"), "best constant effort")])
+    entries.append((Line2D([], [], color=style.GREY, linestyle=":"), "best constant effort"))
+    style.legend(panel, entries, loc="upper center", ncols=max(2, len(entries) // 2))
 
 
 def _draw_cost(panel: Axes, result: Control) -> None:

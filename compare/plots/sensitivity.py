@@ -54,8 +54,10 @@ def _draw_spread(panel: Axes, values: np.ndarray, quantity: Quantity, *, thresho
     if panel.get_xscale() == "linear":
         panel.xaxis.set_major_locator(MaxNLocator(4))
     panel.xaxis.set_major_formatter(FuncFormatter(lambda value, _: rounded(value)))
-    entries: list[tuple[Artist, str]] = [(panel.axvline(quantity.at_model, **style.ODE_LINE), "the model's values")]
+    entries: list[tuple[Artist, str]] = [
+        (panel.axvline(quantity.at_model, 0, 0.85, **style.ODE_LINE), "the model's values")
+    ]
     if threshold:
-        entries.append((panel.axvline(1, color=style.PALETTE[1]), "R0 = 1"))
-    panel.set_ylabel("share of sets")
+        entries.append((panel.axvline(1, 0, 0.85, color=style.PALETTE[1]), "R0 = 1"))
+    panel.set(ylabel="share of sets", ylim=(0, 1.2 * panel.get_ylim()[1]))
     style.legend(panel, entries)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 
 DISTRIBUTIONS = ("uniform", "log-uniform")
 MATTERS = 0.05  # the total index from which a conclusion is said to depend on a value
+RARE = 0.01  # so few sets on one side of R0 = 1 cannot show what puts them there
 MOST_SETS = 5_000_000
 
 
@@ -48,7 +50,8 @@ class Quantity(NamedTuple):
 class Sensitivity(Result):
     """``quantities`` has the keys "r0", "peak" and "total"; a model without an R0 lacks the first.
 
-    ``r0_above_one`` is the share of the ranges in which R0 > 1, and ``threshold`` the indices of that yes or no.
+    ``r0_above_one`` is the share of the ranges in which R0 > 1, and ``threshold`` the indices of that yes or no,
+    if the answer is in doubt.
     ``sets`` and ``values`` hold every set that was solved, and what it gave.
     """
 
@@ -125,6 +128,7 @@ def sensitivity(
     above = threshold = None
     if "r0" in values and not np.isnan(values["r0"]).any():
         above = float(np.mean(values["r0"] > 1))
+    if above is not None and RARE < above < 1 - RARE:
         threshold = _quantity(design, 1.0 * (own["r0"][0] > 1), 1.0 * (values["r0"] > 1), seed)
     return Sensitivity(
         model=model,
@@ -169,7 +173,7 @@ def _quantity(design: dict[str, Any], own: float, values: np.ndarray, seed: int)
     if not np.isfinite(values).all() or np.ptp(values) <= 1e-7 * np.abs(values).max():
         return Quantity(float(own), quantiles, {}, {}, ())
     analyze = require("SALib.analyze.sobol", "sensitivity").analyze
-    with np.errstate(all="ignore"):  # SALib takes a seed of 0 for none
+    with warnings.catch_warnings(action="ignore"):  # SALib takes a seed of 0 for none
         found = analyze(dict(design), values, calc_second_order=False, num_resamples=200, seed=seed + 1)
     first, total = (
         {

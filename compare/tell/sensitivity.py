@@ -74,19 +74,22 @@ def _sources(result: Sensitivity, quantity: Quantity) -> str:
 def _threshold(result: Sensitivity) -> str:
     if "r0" not in result.quantities:
         return "The model has no R0."
-    if result.r0_above_one is None or result.threshold is None:
+    if result.r0_above_one is None:
         return "R0 is undefined for some sets, so it has no indices."
     values, r0 = result.values["r0"], result.quantities["r0"]
     size = f" Its size depends on {_sources(result, r0)}." if r0.total_order else ""
-    if result.r0_above_one in (0, 1):
-        side, edge = ("above", f"lowest {figure(values.min(), 3)}") if values.min() > 1 else ("at most", "")
-        edge = edge or f"highest {figure(values.max(), 3)}"
-        return f"R0 is {side} 1 in every set ({edge}), so that conclusion does not depend on the values varied.{size}"
-    holds = result.r0_above_one if r0.at_model > 1 else 1 - result.r0_above_one
-    claim = f"R0 {'>' if r0.at_model > 1 else '<='} 1 holds in {percent(holds)} of sets"
-    if holds >= 0.99:
-        return f"{claim}, so that conclusion fails only at the extremes of the ranges.{size}"
-    return f"{claim}: that conclusion depends on {_sources(result, result.threshold)}."
+    if result.threshold is not None:
+        holds = result.r0_above_one if r0.at_model > 1 else 1 - result.r0_above_one
+        return (
+            f"R0 {'>' if r0.at_model > 1 else '<='} 1 holds in {percent(holds)} of sets: that conclusion depends on "
+            f"{_sources(result, result.threshold)}."
+        )
+    above = result.r0_above_one > 0.5
+    claim, against = f"R0 is {'above' if above else 'at most'} 1", int(np.sum((values > 1) != above))
+    edge = f"lowest {figure(values.min(), 3)}" if above else f"highest {figure(values.max(), 3)}"
+    if against:
+        return f"{claim} in all but {against:,} of the sets ({edge}), so only extreme values overturn that.{size}"
+    return f"{claim} in every set ({edge}), so that conclusion does not depend on the values varied.{size}"
 
 
 def _size(result: Sensitivity, key: str) -> str:
@@ -95,7 +98,8 @@ def _size(result: Sensitivity, key: str) -> str:
         return f"The {title} is the same in every set."
     low, _, high = quantity.quantiles
     fold = f" ({figure(high / low, 2)}-fold)" if high > 1.5 * low > 0 else ""
-    return f"The {title} runs from {figure(low, 3)} to {figure(high, 3)}{fold}, by {_sources(result, quantity)}."
+    span = f"{figure(low, 3)} to {figure(high, 3)}{fold}"
+    return f"The {title} depends on {_sources(result, quantity)}: nine sets in ten give {span}."
 
 
 def _held(result: Sensitivity) -> str:

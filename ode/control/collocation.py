@@ -17,6 +17,16 @@ from ode.system import Array, stoichiometry
 
 _SLOPES, _, _WEIGHTS = map(np.array, casadi.collocation_coeff(list(NODES[1:])))
 _SILENT = {"print_time": False, "show_eval_warnings": False, "ipopt.print_level": 0, "ipopt.sb": "yes"}
+# Each start solves the ODE already. IPOPT's defaults would push it off the bounds, and so lose it.
+_WARM = {
+    "ipopt.mu_init": 1e-3,
+    "ipopt.bound_push": 1e-6,
+    "ipopt.bound_frac": 1e-6,
+    "ipopt.bound_relax_factor": 0,
+    "ipopt.bound_mult_init_method": "mu-based",
+    "ipopt.constr_mult_init_max": 1e8,
+}
+_DIP = -1e-4  # how far below zero a cubic may swing, as a share of its compartment's size
 
 
 class Answer(NamedTuple):
@@ -90,17 +100,12 @@ class Collocation:
             "f": (casadi.sum2(burden) + spending) / self._unit,
             "g": casadi.veccat(residuals, *overspend),
         }
-        options = {
-            "ipopt.max_iter": iterations,
-            "ipopt.tol": 1e-9,
-            "ipopt.mu_init": 1e-2,
-            "ipopt.bound_relax_factor": 0,
-        }
-        self._solver = casadi.nlpsol("control", "ipopt", program, _SILENT | options)
+        options = _SILENT | _WARM | {"ipopt.max_iter": iterations, "ipopt.tol": 1e-9}
+        self._solver = casadi.nlpsol("control", "ipopt", program, options)
         # No money at all allows only the effort that is free.
         most = np.where(problem.weights[:, :1] > 0, problem.budget != 0, 1) * np.ones(free.shape)
         self._bounds = {
-            "lbx": np.append(np.full(states.numel(), -0.1), np.zeros(free.numel())),
+            "lbx": np.append(np.full(states.numel(), _DIP), np.zeros(free.numel())),
             "ubx": np.append(np.full(states.numel(), np.inf), most.T),
             "lbg": np.append(np.zeros(residuals.numel()), [-np.inf] * len(overspend)),
             "ubg": 0,

@@ -3,14 +3,17 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from compartments import fields
 from compartments.errors import require
 from ode.control.mesh import mesh_for
 from ode.control.problem import Problem, Trial
+from ode.system import Array
 
 AGREEMENT = 1e-5  # between the optimiser's total cost and the solver's, as a share of it
 STAGES = 3
-_TOLERANCES = (3e-3, 2e-4, 1e-5)  # of successive meshes
+_TOLERANCES = (3e-3, 3e-4, 3e-5, 3e-6)  # of successive meshes
 
 
 class Optimum(NamedTuple):
@@ -33,20 +36,28 @@ class _Found(NamedTuple):
 
 
 def optimise(problem: Problem, iterations: int, done: Callable[[], object] = lambda: None) -> Optimum:
-    """The optimum is local, so each search begins from several places. ``done`` is called after each of the STAGES."""
+    """An optimum is local, so each search begins from several places. ``done`` is called after each of the STAGES."""
     require("casadi", "control")
     idle = problem.trial(problem.constant(0))
     with fields.at("at full effort"):
         full = problem.trial(problem.constant(1))
-    guesses = [idle, *(problem.trial(problem.affordable(problem.constant(level))) for level in (0.5, 1))]
+    spread = [problem.trial(problem.affordable(problem.constant(levels))) for levels in _levels(len(problem.levers))]
     done()
-    constant = _search(problem, guesses, [*guesses, full], iterations, constant=True)
-    steady = min([*guesses, constant.trial], key=_total)
+    guesses = [spread[0], *sorted([idle, *spread[1:]], key=_total)[:2]]
+    constant = _search(problem, guesses, [idle, full, *guesses], iterations, constant=True)
+    steady = min(idle, *guesses, constant.trial, key=_total)
     done()
-    varying = _search(problem, [steady, guesses[-1]], [idle, steady, full], iterations, constant=False)
+    varying = _search(problem, [steady, *spread[:2]], [idle, full, steady], iterations, constant=False)
     done()
     failure = varying.failure or (constant.failure and f"for constant effort, {constant.failure}")
     return Optimum(min(steady, varying.trial, key=_total), steady, idle, failure, varying.mismatch)
+
+
+def _levels(levers: int) -> list[Array]:
+    """Constant efforts to start from: all at a half, all in full, each alone, and all but each."""
+    alone = np.eye(levers)
+    rows = [np.full(levers, 0.5), np.ones(levers), *alone, *(1 - alone)]
+    return [np.array(row) for row in dict.fromkeys(map(tuple, rows)) if any(row)]
 
 
 def _total(trial: Trial) -> float:
@@ -57,19 +68,18 @@ def _search(problem: Problem, guesses: list[Trial], known: list[Trial], iteratio
     """Optimise, solve the schedule afresh, and refine the mesh until the two agree."""
     from ode.control.collocation import Collocation
 
+    seen: list[Trial] = []
     for tolerance in _TOLERANCES:
-        mesh = mesh_for(problem, [trial.trajectory for trial in known], tolerance)
-        program = Collocation(problem, mesh, known, iterations, constant=constant)
+        mesh = mesh_for(problem, [trial.trajectory for trial in (*known, *seen)], tolerance)
+        program = Collocation(problem, mesh, [*known, *seen], iterations, constant=constant)
         answer = min(map(program.solve, guesses), key=lambda answer: (not answer.converged, answer.total_cost))
-        trial = problem.trial(answer.efforts)
-        mismatch = abs(answer.total_cost - trial.total_cost) / (
-            max(abs(trial.total_cost), 1e-3 * abs(known[0].total_cost)) or 1
-        )
-        if not answer.converged:
-            return _Found(trial, f"IPOPT stopped with: {answer.status.replace('_', ' ').lower()}", mismatch)
-        if mismatch <= AGREEMENT:
-            return _Found(trial, "", mismatch)
-        guesses, known = [trial], [*known, trial]
-    return _Found(
-        trial, f"its total cost is off the solver's by a share of {mismatch:.1g} on the finest mesh", mismatch
-    )
+        seen.append(trial := problem.trial(answer.efforts))
+        size = max(abs(trial.total_cost), 1e-3 * abs(known[0].total_cost)) or 1
+        mismatch = abs(answer.total_cost - trial.total_cost) / size
+        failure = "" if answer.converged else f"IPOPT stopped with: {answer.status.replace('_', ' ').lower()}"
+        if mismatch <= AGREEMENT or answer.status == "Maximum_Iterations_Exceeded":
+            break
+        failure = failure or f"on the finest mesh its total cost is off the solver's by a share of {mismatch:.1g}"
+        # A coarse mesh can flatter a bad schedule, and so hide a better start.
+        guesses = [trial] if trial.total_cost <= min(map(_total, guesses)) else [trial, min(guesses, key=_total)]
+    return _Found(min(seen, key=_total), failure, mismatch)
