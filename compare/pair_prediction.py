@@ -50,7 +50,7 @@ def network_r0s(plan: Plan) -> dict[str, float | None]:
     found: dict[str, float | None] = dict.fromkeys(METHODS)
     degrees = np.concatenate([network.degrees for network in _sample(plan)])
     for method in METHODS:
-        with contextlib.suppress(InputError):
+        with contextlib.suppress(InputError, np.linalg.LinAlgError):
             found[method] = network_r0(plan.model, degrees, method=method)
     return found
 

@@ -12,9 +12,9 @@ import ode
 from compartments import Model
 from experiments._networks import COLOURS, SEED, new_figure
 
-PEOPLE, USERS, MEAN_DEGREE, RUNS = 20_000, 40, 10, 100
+PEOPLE, USERS, MEAN_DEGREE, RUNS = 20_000, 30, 10, 160
 SIMULATED = (0, 0.5, 1, 1.5)
-FACTORS = np.array([0.7, 0.85, 1, 1.15, 1.3])  # of the predicted threshold: the values of beta that are simulated
+FACTORS = np.array([0.85, 1, 1.15])  # of the predicted threshold: the values of beta that are simulated
 METHODS = {"pairwise": "pair approximation", "degree": "degree-based mean field"}
 
 
@@ -40,18 +40,18 @@ def predicted(model: Model, degrees: np.ndarray, method: str) -> float:
 def simulated(model: Model, degrees: np.ndarray, betas: np.ndarray) -> tuple[float, float]:
     """The beta at which the mean number of users neither grows nor falls, and a 95% margin by the bootstrap.
 
-    Growth is read over the last two thirds of the runs, once use has moved on from the people it was given to.
+    Growth is read over the second half of the runs, once use has moved on from the people it was given to.
     """
     town = abm.Community(abm.configuration_model(degrees), fixed_network=True)
     ensembles = (
-        compare.ensemble(model.with_parameters(beta=beta), town, runs=RUNS, seed=SEED, points=4, progress=False)
+        compare.ensemble(model.with_parameters(beta=beta), town, runs=RUNS, seed=SEED, points=3, progress=False)
         for beta in betas
     )
     users = np.array([sum(runs[name].values for name in model.users) for runs in ensembles])
 
     def root(chosen: np.ndarray) -> float:
         means = users[:, chosen].mean(axis=1)
-        slope, intercept = np.polyfit(betas, np.log(means[:, 3] / means[:, 1]), 1)
+        slope, intercept = np.polyfit(betas, np.log(means[:, 2] / means[:, 1]), 1)
         return -intercept / slope
 
     resamples = np.random.default_rng(SEED).integers(RUNS, size=(200, RUNS))
@@ -59,7 +59,7 @@ def simulated(model: Model, degrees: np.ndarray, betas: np.ndarray) -> tuple[flo
 
 
 def main(out: Path) -> None:
-    model = compartments.load("muguka").with_horizon(60)
+    model = compartments.load("muguka").with_horizon(140)
     settled = model.parameters["Lambda"] / model.parameters["mu"]
     model = model.with_parameters(S=settled, A=0).with_population(PEOPLE).with_parameters(S=PEOPLE - USERS, A=USERS)
     unit = model.parameters["beta"] / ode.r0(model)

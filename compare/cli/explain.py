@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 class SeveralNetworks(NetworkOptions):
     network: Annotated[  # type: ignore[assignment]
         list[str] | None,
-        Option(help="A name such as er:k=10, or a file; repeatable.  [default: regular, er, ba and ws, all at k=10]"),
+        Option(help="A name such as er:k=10, or a file; repeatable.  [default: er, ba and ws, all at k=10]"),
     ] = None
 
     def load_all(self) -> "list[Community]":

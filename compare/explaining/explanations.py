@@ -29,7 +29,7 @@ from ode.solving import Trajectory
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-DEFAULT_NETWORKS = ("regular:k=10", "er:k=10", "ba:k=10", "ws:k=10,p=0.05")
+DEFAULT_NETWORKS = ("er:k=10", "ba:k=10", "ws:k=10,p=0.05")
 DEFAULT_RUNS = 200
 
 

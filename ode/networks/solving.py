@@ -122,9 +122,11 @@ def steps(equations: Equations, state: Array, begin: float, end: float) -> Itera
         atol=min(1e-9 * equations.size, 1e-4),
     )
     while solver.status == "running":
+        before, size = solver.t, np.abs(solver.y).max()
         with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
             solver.step()
-        if solver.status == "failed" or not np.abs(solver.y).max() < HUGE:
+        exploding = size > 1e3 * np.abs(state).max() and solver.t - before < 1e-9 * before < end - solver.t
+        if solver.status == "failed" or exploding or not np.abs(solver.y).max() < HUGE:
             raise InputError(
                 f"the network's equations break down near t = {solver.t:.4g}: a flow has no bound or no value there"
             )
