@@ -19,10 +19,10 @@ class _WeakKey:
         return other is self._model()
 
 
-def let_go(model: mesa.Model) -> None:
+def let_go(model: mesa.Model, next_id: int = 1) -> None:
     """Mesa 3.3 numbers agents in a dict on the Agent class, keyed by model, which would keep every model for ever."""
     counters = getattr(mesa.Agent, "_ids", None)
     if counters is not None:
         key = _WeakKey(model)
-        counters[key] = itertools.count(1)
+        counters[key] = itertools.count(next_id)
         weakref.finalize(model, counters.pop, key, None)

@@ -61,6 +61,10 @@ class PeerModel(mesa.Model):
         self.datacollector: mesa.DataCollector | None = mesa.DataCollector({"time": "clock", **reporters})
         self.datacollector.collect(self)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        let_go(self, len(self.agents) + len(self.departed) + 1)
+
     @property
     def clock(self) -> float:
         return self._simulation.time
