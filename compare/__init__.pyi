@@ -7,6 +7,7 @@ from .plots.diagram import flow_diagram as flow_diagram
 from .policies.appraisal import policy as policy
 from .policies.costing import strategy_ensemble as strategy_ensemble
 from .policies.steering import control as control
+from .reporting.study import report as report
 from .sobol.indices import sensitivity as sensitivity
 from .storage import load_runs as load_runs
 from .storage import save_runs as save_runs

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from compare.cli.analyze import analyze
+from compare.cli.app import live_app
 from compare.cli.audit import audit
 from compare.cli.comparing import compare
 from compare.cli.control import control
@@ -21,6 +22,7 @@ from compare.cli.importing import import_equations
 from compare.cli.models import models
 from compare.cli.network import network
 from compare.cli.policy import policy
+from compare.cli.report import report
 from compare.cli.sensitivity import sensitivity
 from compare.cli.solve import solve
 from compare.cli.sweep import sweep
@@ -42,6 +44,8 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "policy": policy,
     "control": control,
     "sensitivity": sensitivity,
+    "report": report,
+    "app": live_app,
     "import": import_equations,
     "export": export,
 }

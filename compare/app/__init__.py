@@ -1,0 +1,1 @@
+"""The live page: one run as a Mesa model, shown by SolaraViz."""

@@ -1,0 +1,95 @@
+"""The page. SolaraViz plays, steps and resets the model; a change of any control starts a new one."""
+
+import threading
+from importlib import resources
+from typing import Any
+
+import solara
+from mesa.visualization import SolaraViz
+from mesa.visualization.utils import update_counter
+
+from compare.app import pictures
+from compare.app.choices import Menu
+from compare.app.controls import Parameters, Setting
+from compare.app.town import Town
+from compare.telling import image_html
+from compartments.errors import InputError
+
+SETTLE = 0.25  # seconds for which a slider must rest before a new run is made
+STYLE = resources.files(__package__).joinpath("page.css").read_text(encoding="utf-8")
+
+
+@solara.component
+def LivePage(menu: Menu) -> None:
+    choices, refusal = solara.use_reactive(menu.first), solara.use_reactive("")
+    accepted = solara.use_ref(menu.first)  # the latest choices that made a run
+    setup = solara.use_memo(lambda: lambda: menu.setup(accepted.current), [])
+    town = solara.use_reactive(solara.use_memo(lambda: Town(setup), []))
+    finished = solara.use_reactive(0)
+
+    def start_again(superseded: threading.Event) -> None:
+        wanted = choices.value
+        if wanted == accepted.current:
+            refusal.set("")
+            return
+        if superseded.wait(SETTLE):
+            return
+        try:
+            made = Town(lambda: menu.setup(wanted))
+        except InputError as error:
+            if not superseded.is_set():
+                refusal.set(f"These choices cannot be run: {error}. The earlier run is still shown.")
+            return
+        if not superseded.is_set():
+            accepted.current, ended = wanted, not town.value.running
+            town.set(made)
+            finished.set(finished.value + ended)  # SolaraViz keeps its buttons off after a run, until it is made anew
+            refusal.set("")
+
+    making = solara.use_thread(start_again, [choices.value], intrusive_cancel=False)
+    solara.Title("peerspread")
+    solara.Style(STYLE)
+    with solara.Column(gap="4px", classes=["peerspread"]):
+        Setting(menu, choices, None if town.value.resizable else round(town.value.declaration.population))
+        solara.ProgressLinear(making.state == solara.ResultState.RUNNING)
+        if refusal.value or making.error:
+            solara.Error(str(making.error or refusal.value), dense=True)
+        Facts(town.value)
+        SolaraViz(town, components=[People, Curves], model_params={"setup": setup}, name="peerspread").key(
+            f"after {finished.value} runs"
+        )
+    with solara.Sidebar():
+        Parameters(menu, choices)
+
+
+@solara.component
+def Facts(town: Town) -> None:
+    update_counter.get()
+    model = town.declaration
+    if town.problem:
+        solara.Error(f"The run stopped: {town.problem}.", dense=True)
+    solara.HTML(unsafe_innerHTML=pictures.facts_html(town, town.frame), classes=["facts"])
+    solara.Text(
+        " ".join(filter(None, [model.title and f"{model.title.rstrip('.')}.", model.caveat])), classes=["about"]
+    )
+
+
+@solara.component
+def People(town: Town) -> None:
+    update_counter.get()
+    frame = town.frame
+    drawn = solara.use_memo(lambda: pictures.people_html(town, frame), _version(town))
+    solara.HTML(unsafe_innerHTML=drawn, classes=["people"])
+
+
+@solara.component
+def Curves(town: Town) -> None:
+    update_counter.get()
+    frame = town.frame
+    drawn = solara.use_memo(lambda: image_html(pictures.plot_curves(town, frame), "Run and ODE"), _version(town))
+    solara.HTML(unsafe_innerHTML=drawn, classes=["curves"])
+
+
+def _version(town: Town) -> list[Any]:
+    """What tells one frame from another. Mesa's counter also moves when another tab's model does."""
+    return [town, len(town.frame.path)]

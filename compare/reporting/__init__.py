@@ -1,0 +1,1 @@
+"""The report: every study of one model, in one HTML file."""

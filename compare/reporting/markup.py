@@ -1,0 +1,42 @@
+"""The few pieces of HTML that the report is made of. All text is escaped."""
+
+from collections.abc import Iterable
+from html import escape
+
+from matplotlib.figure import Figure
+
+from compare.telling import Table, Telling, image_html, table_html
+
+DPI = 140
+
+
+def tag(name: str, text: str, kind: str = "") -> str:
+    """An element that holds text, or nothing if there is none."""
+    attribute = f' class="{kind}"' if kind else ""
+    return f"<{name}{attribute}>{escape(text)}</{name}>" if text else ""
+
+
+def paragraphs(texts: Iterable[str], kind: str = "") -> str:
+    return "".join(tag("p", text, kind) for text in texts)
+
+
+def wide(html: str, kind: str = "") -> str:
+    """A table or formula that scrolls by itself on a narrow screen."""
+    return f'<div class="wide {kind}">{html}</div>'
+
+
+def blocks(body: Iterable[str | Table]) -> str:
+    return "".join(
+        wide(table_html(block), "numbers") if isinstance(block, Table) else tag("p", block) for block in body
+    )
+
+
+def picture(figure: Figure, description: str) -> str:
+    figure.set_dpi(DPI)
+    return f'<figure style="max-width:{figure.get_figwidth():.1f}in">{image_html(figure, description)}</figure>'
+
+
+def study(telling: Telling, figure: Figure) -> str:
+    """A study's verdict first, then its figure, its evidence and its remarks."""
+    verdict = tag("p", telling.finding, "verdict")
+    return verdict + picture(figure, telling.heading) + blocks(telling.body) + paragraphs(telling.remarks)

@@ -1,0 +1,193 @@
+"""The report's sections, each as a fragment of HTML."""
+
+from collections.abc import Callable
+from html import escape
+
+from matplotlib.figure import Figure
+
+from compare.auditing.findings import Finding, spelt
+from compare.plots.analysis import plot_analysis
+from compare.plots.diagram import flow_diagram
+from compare.provenance import versions
+from compare.reporting import markup
+from compare.reporting.markup import paragraphs, tag, wide
+from compare.reporting.mathml import formula_mathml
+from compare.reporting.study import EXAMPLE_NETWORK, Report
+from compare.results import Result
+from compare.telling import Table
+from compare.wording import figure
+from compare.writing import file_stem
+from compartments import display
+from ode.analysis import describing
+from ode.analysis.overview import Analysis
+
+
+def _studies(report: Report) -> dict[str, Result]:
+    """The simulations that were run, by the name of their figure."""
+    sweeps = {f"sweep-{number}-{file_stem(each.parameter)}": each for number, each in enumerate(report.sweeps, 1)}
+    studies: dict[str, Result | None] = {
+        "comparison": report.comparison,
+        "convergence": report.convergence,
+        "network-convergence": report.network_convergence,
+        "threshold": report.threshold,
+        **sweeps,
+        "explanation": report.explanation,
+    }
+    return {name: study for name, study in studies.items() if study}
+
+
+def figures(report: Report) -> dict[str, Figure]:
+    drawn, analysis = {"diagram": flow_diagram(report.model)}, report.analysis
+    if analysis and (analysis.bifurcation or analysis.elasticities):
+        drawn["analysis"] = plot_analysis(analysis)
+    return drawn | {name: study.plot() for name, study in _studies(report).items()}
+
+
+def _shown(report: Report, result: Result) -> str:
+    name = next(name for name, study in _studies(report).items() if study is result)
+    return markup.study(result._telling(), report.figures[name])
+
+
+def _study(report: Report, name: str, introduction: str) -> str:
+    """A study under a sentence that says what it is, or the one sentence that says why there is none."""
+    result = getattr(report, name)
+    return tag("p", introduction) + _shown(report, result) if result else tag("p", report.omitted.get(name, ""))
+
+
+def _model(report: Report) -> str:
+    diagram = markup.picture(report.figures["diagram"], "The flow diagram")
+    key = "Each arrow is one kind of event in the simulation. Where it has peers, it is they who cause the move."
+    equations, transitions = display.equations_html(report.model), display.transitions_html(report.model)
+    return wide(equations) + diagram + tag("p", key) + wide(transitions)
+
+
+def _values(report: Report) -> str:
+    model, run = report.model, report.comparison.model
+    counts = ", ".join(f"{name} = {count:,.0f}" for name, count in run.compartments.items())
+    scaled = f"The runs start from {counts}, with flows scaled to match." * (run.compartments != model.compartments)
+    scenario = f"These are the values of the scenario {model.scenario}." if model.scenario else ""
+    horizon = f"Time runs from 0 to {f'{model.horizon:g} {model.time_unit}'.strip()}."
+    return paragraphs([f"{horizon} {scenario} {scaled}".strip(), model.caveat]) + wide(display.values_html(model))
+
+
+def _r0_and_audit(report: Report) -> str:
+    analysis = _analysis(report, report.analysis) if report.analysis else tag("p", report.omitted["analysis"])
+    if report.audit is None:
+        return analysis + tag("p", report.omitted["audit"])
+    claims = sorted(report.audit.claims, key=lambda claim: ("differs", "unchecked", "holds").index(claim.verdict))
+    head = "<thead><tr><th>verdict</th><th>claim</th><th>printed</th><th>computed</th></tr></thead>"
+    table = f'<table class="claims">{head}{"".join(map(_claim, claims))}</table>'
+    introduction = "Each claim that the model's file records from its paper is computed again from the equations."
+    return analysis + tag("h3", "The paper's claims") + tag("p", introduction) + wide(table)
+
+
+def _analysis(report: Report, analysis: Analysis) -> str:
+    html = paragraphs(analysis.notes)
+    if matrices := analysis.next_generation:
+        users = ", ".join(matrices.users)
+        html += tag("p", f"R0 is the spectral radius of the next-generation matrix over the users ({users}).")
+        html += _formula(analysis, "r0", matrices.r0)
+        if matrices.growth:
+            html += tag("p", "The population drifts, so that is the threshold for the users' share. For their number:")
+            html += _formula(analysis, "r0_number", matrices.r0_number)
+    html += paragraphs(analysis.warnings, "caveat")
+    if "analysis" in report.figures:
+        html += markup.picture(report.figures["analysis"], "Bifurcation diagram and elasticities")
+    if analysis.elasticities:
+        html += tag("p", "An elasticity is the per cent change for a rise of one per cent in the parameter.")
+    html += paragraphs(describing.sections(analysis).get("Bifurcation", "").split("\n\n"))
+    if not analysis.equilibria:
+        return html + tag("p", "No equilibrium was found: some count never settles.")
+    kind = "steady shares" if analysis.equilibria[0].shares else "equilibrium"
+    rows = [
+        [each.kind + " (long run)" * each.reached, each.stability, *each.state.values()] for each in analysis.equilibria
+    ]
+    return html + markup.blocks([Table([kind, "stability", *analysis.model.compartments], rows)])
+
+
+def _formula(analysis: Analysis, key: str, value: float) -> str:
+    formula = analysis.formulas.get(key)
+    steps = ["<msub><mi>R</mi><mn>0</mn></msub>", formula and formula_mathml(formula.text), tag("mn", figure(value))]
+    known = ", ".join(f"{name} = {figure(each, 6)}" for name, each in formula.where.items()) if formula else ""
+    equation = "<mo>=</mo>".join(step for step in steps if step)
+    return wide(f'<math display="block">{equation}</math>') + tag("p", known and f"Here {known}.")
+
+
+def _claim(claim: Finding) -> str:
+    place = "; ".join(part for part in (claim.source, claim.scenario) if part)
+    title = escape(claim.about or claim.name) + (f" <small>({escape(place)})</small>" if place else "")
+    cells = [
+        tag("span", claim.verdict, claim.verdict),
+        title,
+        escape(claim.printed_text),
+        escape(spelt(claim.computed)),
+    ]
+    reason = f'<tr><td></td><td colspan="3">{tag("small", claim.reason)}</td></tr>'
+    return f"<tbody><tr>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>{reason}</tbody>"
+
+
+def _ensemble(report: Report) -> str:
+    network = report._community.network
+    notes = [f"In reading {report.network}: {note.rstrip('.')}." for note in getattr(network, "notes", ())]
+    introduction = (
+        "Each run follows whole people, one event at a time, with no time step. The ODE starts from the same counts."
+    )
+    return _study(report, "comparison", introduction) + paragraphs(notes)
+
+
+def _convergence(report: Report) -> str:
+    mixed = "If the ODE is the limit of the runs, the error of a run falls as one over the root of the population."
+    tied = "On a network, more people do not bring anyone more friends, so some of the gap may stay."
+    return _study(report, "convergence", mixed) + _study(report, "network_convergence", tied)
+
+
+def _threshold(report: Report) -> str:
+    introduction = "One user is put among people who do not use. Even with R0 above 1, use may die out by chance."
+    return _study(report, "threshold", introduction)
+
+
+def _curves(report: Report) -> str:
+    if not report.sweeps:
+        return tag("p", report.omitted["sweeps"])
+    followed = "the users" if report.model.users else "the whole population"
+    lacking = f"The model declares no cost or other output, so the curves follow {followed}. "
+    introduction = lacking * (not report.model.outputs) + (
+        "These are the parameters of the flows whose halving and doubling move the ODE's curve most."
+    )
+    html = tag("p", introduction)
+    for each in report.sweeps:
+        about = report.model.about.get(each.parameter)
+        html += tag("h3", f"{each.parameter}: {about}" if about else each.parameter) + _shown(report, each)
+    return html
+
+
+def _network(report: Report) -> str:
+    example = f"The runs above are well mixed, so this is shown for {EXAMPLE_NETWORK}: random ties, ten to a person. "
+    introduction = "The gap from the ODE is split into its causes, by adding one feature of the network at a time."
+    return _study(report, "explanation", example * (report._community.network is None) + introduction)
+
+
+def _repeat(report: Report) -> str:
+    software = ", ".join(f"{name} {version}" for name, version in versions().items())
+    return (
+        tag("pre", report._command, "command")
+        + tag(
+            "p", f"The seed is {report.seed}. The same seed and versions give the same numbers on any number of cores."
+        )
+        + tag("p", f"Versions: {software}.")
+        + tag("h3", "The model file")
+        + tag("pre", report.model.to_toml(), "model")
+    )
+
+
+SECTIONS: dict[str, tuple[str, Callable[[Report], str]]] = {
+    "model": ("Equations and flow diagram", _model),
+    "values": ("Parameters and their origins", _values),
+    "r0": ("R0 and the audit", _r0_and_audit),
+    "ensemble": ("Ensemble against ODE", _ensemble),
+    "convergence": ("Convergence", _convergence),
+    "threshold": ("Threshold", _threshold),
+    "curves": ("Cost curves", _curves),
+    "network": ("The network's effect", _network),
+    "repeat": ("How to repeat this", _repeat),
+}

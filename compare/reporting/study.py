@@ -1,0 +1,204 @@
+"""Running every study of one model. One that does not apply leaves a sentence in its place."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, TypeVar, Unpack
+
+from abm.community import Community
+from abm.plan import Plan
+from compare import gaps
+from compare.auditing.findings import Audit, audit
+from compare.comparisons import Comparison, compare
+from compare.convergence.study import Convergence, converge
+from compare.explaining.explanations import Explanation, explain
+from compare.reporting import choosing
+from compare.results import Result
+from compare.running.batches import Execution
+from compare.sweeping.study import Sweep, sweep
+from compare.telling import Telling
+from compare.thresholds.study import Threshold, threshold
+from compare.writing import plain_data
+from compartments.errors import InputError, whole
+from compartments.model import Model
+from compartments.results import DEFAULT_POINTS
+from ode.analysis.overview import Analysis, analyze
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+EXAMPLE_NETWORK = "er:k=10"
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Report(Result):
+    """Each study's own result, or None where it does not apply, with the reason in ``omitted`` under the same name.
+
+    ``convergence`` is that of a well-mixed population, and ``network_convergence`` that on the network.
+    """
+
+    model: Model
+    network: str
+    seed: int
+    analysis: Analysis | None
+    audit: Audit | None
+    comparison: Comparison
+    convergence: Convergence | None
+    network_convergence: Convergence | None
+    threshold: Threshold | None
+    sweeps: tuple[Sweep, ...]
+    explanation: Explanation | None
+    omitted: dict[str, str]
+    _community: Community
+    _command: str
+
+    @cached_property
+    def findings(self) -> dict[str, str]:
+        """The plain sentences with which the page opens, by section."""
+        from compare.reporting.findings import findings
+
+        return findings(self)
+
+    @cached_property
+    def figures(self) -> dict[str, Figure]:
+        """Every figure of the page, under a name that is fit for a file."""
+        from compare.reporting.sections import figures
+
+        return figures(self)
+
+    def html(self) -> str:
+        """The whole page. It is ASCII, so it can be saved in any encoding, and it needs no other file."""
+        from compare.reporting.page import page
+
+        return page(self)
+
+    def summary(self) -> dict[str, Any]:
+        names = ("analysis", "audit", "comparison", "convergence", "network_convergence", "threshold", "explanation")
+        studies = {name: (study := getattr(self, name)) and study.summary() for name in names}
+        own = {name: getattr(self, name) for name in ("network", "seed", "findings", "omitted")}
+        return plain_data({**own, **studies, "sweeps": [each.summary() for each in self.sweeps]})
+
+    def plot(self) -> Figure:
+        return self.comparison.plot()
+
+    def _telling(self) -> Telling:
+        first, *others = self.findings.values()
+        return Telling(f"{self.model.name}: findings, with seed {self.seed}", [], first, others)
+
+
+def report(
+    model: Model,
+    network: Any = "mixed",
+    *,
+    runs: int | None = None,
+    seed: int | None = None,
+    population: int | None = None,
+    points: int = DEFAULT_POINTS,
+    tolerance: float = gaps.DEFAULT_TOLERANCE,
+    **execution: Unpack[Execution],
+) -> Report:
+    """Analyse, audit and simulate a model in every way that applies. The result's ``html()`` is one page to send.
+
+    ``runs`` are for each ensemble of each study; by default, as many as their cost allows. With no network, the
+    network's effect is shown for er:k=10. For the rest see :func:`compare.compare`.
+    """
+    runs = None if runs is None else whole(runs, "the number of runs", least=2)
+    plan = Plan(model, network, population=population, seed=seed)
+    studies = _Studies(model, plan, runs, population, points, tolerance, execution)
+    comparison, omitted = studies.comparison(), {}
+
+    def attempt(name: str, study: Callable[[], T]) -> T | None:
+        try:
+            return study()
+        except InputError as reason:
+            omitted[name] = _sentence(str(reason))
+            return None
+
+    mixed = plan.contact != "ties"
+    given = {"runs": runs, "population": population, "points": points, "tolerance": tolerance, "seed": plan.seed}
+    options = "".join(f", {name}={value!r}" for name, value in given.items() if value is not None)
+    return Report(
+        model=model,
+        network=plan.community.name,
+        seed=plan.seed,
+        analysis=attempt("analysis", partial(analyze, model)),
+        audit=attempt("audit", studies.audit),
+        comparison=comparison,
+        convergence=attempt("convergence", partial(studies.convergence, Community())),
+        network_convergence=None if mixed else attempt("network_convergence", studies.network_convergence),
+        threshold=attempt("threshold", studies.threshold),
+        sweeps=attempt("sweeps", studies.sweeps) or (),
+        explanation=attempt("explanation", studies.explanation),
+        omitted=omitted,
+        _community=plan.community,
+        _command=f"compare.report(model, {repr(network) if isinstance(network, str) else 'network'}{options})",
+    )
+
+
+def _sentence(reason: str) -> str:
+    """A refusal is worded to follow "error:", and may start with a name, whose case must be kept."""
+    return reason if reason[:1].isupper() and reason.endswith(".") else f"This was left out: {reason.rstrip('.')}."
+
+
+@dataclass(frozen=True)
+class _Studies:
+    """Each study with the report's settings. One that does not apply raises ``InputError``."""
+
+    model: Model
+    plan: Plan
+    runs: int | None
+    population: int | None
+    points: int
+    tolerance: float
+    execution: Execution
+
+    def _options(self, most: int, ensembles: float = 1, plan: Plan | None = None) -> dict[str, Any]:
+        runs = self.runs or choosing.affordable_runs(plan or self.plan, most, ensembles)
+        return {"runs": runs, "seed": self.plan.seed, "population": self.population, **self.execution}
+
+    def _needs_peers(self, consequence: str) -> None:
+        if not any(move.peers for move in self.model.transitions.values()):
+            raise InputError(f"No transition is caused by peers, so {consequence}.")
+
+    def audit(self) -> Audit:
+        if not self.model.claims:
+            raise InputError("The model's file records no claims from a paper, so there is nothing to audit.")
+        return audit(self.model)
+
+    def comparison(self) -> Comparison:
+        options = self._options(500) | {"points": self.points, "tolerance": self.tolerance}
+        return compare(self.model, self.plan.community, keep_runs=False, **options)
+
+    def convergence(self, community: Community) -> Convergence:
+        sizes = choosing.populations(community)
+        top = Plan(self.model, community, population=sizes[-1], seed=self.plan.seed)
+        options = self._options(200, 1.3, top) | {"population": None, "points": self.points}
+        return converge(self.model, community, populations=sizes, tolerance=self.tolerance, **options)
+
+    def network_convergence(self) -> Convergence:
+        if self.plan.community.nodes is not None:
+            raise InputError(
+                f"The network {self.plan.community.name} has a fixed size, so it has no ladder of its own."
+            )
+        return self.convergence(self.plan.community)
+
+    def threshold(self) -> Threshold:
+        if not self.model.users:
+            self._needs_peers("use has no threshold")
+        return threshold(self.model, self.plan.community.replace(states=None), **self._options(1000, 0.5))
+
+    def sweeps(self) -> tuple[Sweep, ...]:
+        names = choosing.leading_parameters(self.plan.model)
+        if not names:
+            raise InputError("No parameter of a flow moves the model's main output, so there is nothing to vary.")
+        options = self._options(200, 2 * len(names)) | {"points": self.points, "tolerance": self.tolerance}
+        return tuple(sweep(self.model, self.plan.community, vary=name, **options) for name in names)
+
+    def explanation(self) -> Explanation:
+        self._needs_peers("a network would change nothing")
+        community = self.plan.community if self.plan.community.network else Community(EXAMPLE_NETWORK)
+        plan = Plan(self.model, community, population=self.population, seed=self.plan.seed)
+        return explain(self.model, community, points=self.points, **self._options(200, 3, plan))
