@@ -23,7 +23,7 @@ Sets = Mapping[str, Array]  # each parameter or starting count that varies, with
 _WITHIN_A_STEP = np.linspace(0, 1, 5)
 
 
-def _count(sets: Sets) -> int:
+def count(sets: Sets) -> int:
     return len(next(iter(sets.values())))
 
 
@@ -48,9 +48,9 @@ def chunks(model: Model, sets: Sets) -> Iterator[tuple[Sets, list[float]]]:
     """The sets in groups to solve together, each with the times at which its solver must start afresh."""
     moving = _cuts_move(model, sets)
     size = 16 if moving else max(16, 8192 // len(model.compartments))
-    for first in range(0, _count(sets), size):
+    for first in range(0, count(sets), size):
         part = {name: values[first : first + size] for name, values in sets.items()}
-        members = [member(model, part, index) for index in range(_count(part) if moving else 1)]
+        members = [member(model, part, index) for index in range(count(part) if moving else 1)]
         yield part, sorted({cut for one in members for cut in cut_times(one)})
 
 
@@ -63,8 +63,8 @@ class _Stack:
 
     def __init__(self, model: Model, cost: Expression, sets: Sets, discount: float) -> None:
         self.model, self.cost, self.sets, self.discount = model, cost, sets, discount
-        self.count, self.changes = _count(sets), stoichiometry(model)
-        columns = [sets.get(name, count) + np.zeros(self.count) for name, count in model.compartments.items()]
+        self.count, self.changes = count(sets), stoichiometry(model)
+        columns = [sets.get(name, own) + np.zeros(self.count) for name, own in model.compartments.items()]
         self.start = np.column_stack([*columns, np.zeros(self.count)])
         self.enter(0, model.horizon)
 
@@ -129,7 +129,7 @@ def peaks_and_sums(
     """LSODA holds the largest error to its tolerance, so each set is solved as well as it would be alone."""
     stack = _Stack(model, cost, sets, discount)
     flat, peaks, band = stack.start.ravel(), np.full(stack.count, -np.inf), len(model.compartments)
-    options = {"rtol": 1e-8, "atol": 1e-12 * min(model.population or 1, 1e4), "lband": band, "uband": band}
+    options = {"rtol": 1e-7, "atol": 1e-9 * min(model.population or 1, 1e4), "lband": band, "uband": band}
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
         for begin, end in itertools.pairwise(cuts):
             stack.enter(begin, end)
@@ -154,7 +154,7 @@ def peaks_and_sums(
 
 def reproduction_numbers(model: Model, sets: Sets) -> Array:
     """R0 at time 0 for each set, or nan where there is none. Only awkward sets are worked out one at a time."""
-    found = np.full(_count(sets), np.nan)
+    found = np.full(count(sets), np.nan)
     if not any(name in model.compartments for name in sets):
         found = _all_at_once(model, sets)
     used = {name for flow in model.scaled_flows.values() for name in flow.names}.union(model.compartments)
@@ -172,7 +172,7 @@ def reproduction_numbers(model: Model, sets: Sets) -> Array:
 
 def _all_at_once(model: Model, sets: Sets) -> Array:
     """R0 wherever the model's own use-free state, or one Newton step from it, is the set's use-free state too."""
-    system, found = Dynamics(model), np.full(_count(sets), np.nan)
+    system, found = Dynamics(model), np.full(count(sets), np.nan)
     try:
         own, own_growth = use_free(system)
     except Undefined:

@@ -19,8 +19,9 @@ from compartments import fields
 from compartments.errors import InputError, number, require, whole
 from compartments.interventions import accounts
 from compartments.model import Model
-from compartments.timing import cut_times
 from ode import sets
+from ode.analysis.dynamics import Undefined
+from ode.analysis.reproduction import r0
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -116,20 +117,15 @@ def sensitivity(
         raise InputError(f"that would solve the ODE more than {MOST_SETS:,} times; use fewer samples")
     design = {"num_vars": len(bounds), "names": list(bounds), "bounds": [[0, 1]] * len(bounds)}
     drawn = _draw(design, bounds, fields.choice(distribution, "distribution", DISTRIBUTIONS), samples, seed)
-    measured = accounts.measuring(model, {"health cost": burden.formula})
     known = {**model.compartments, **model.parameters}
-    own = _evaluate(measured, {name: np.array([known[name]]) for name in bounds}, cut_times(measured), discount)
-    parts = []
-    with tqdm(total=samples * (len(bounds) + 2), desc=model.name, unit="set", leave=False, disable=not progress) as bar:
-        for part, cuts in sets.chunks(measured, drawn):
-            parts.append(_evaluate(measured, part, cuts, discount, with_r0=not np.isnan(own["r0"][0])))
-            bar.update(len(parts[-1]["peak"]))
-    values = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
+    own_first = {name: np.append(known[name], column) for name, column in drawn.items()}
+    solved = _solve(accounts.measuring(model, {"health cost": burden.formula}), own_first, discount, progress)
+    own, values = {key: found[0] for key, found in solved.items()}, {key: found[1:] for key, found in solved.items()}
     above = threshold = None
     if "r0" in values and not np.isnan(values["r0"]).any():
         above = float(np.mean(values["r0"] > 1))
     if above is not None and RARE < above < 1 - RARE:
-        threshold = _quantity(design, 1.0 * (own["r0"][0] > 1), 1.0 * (values["r0"] > 1), seed)
+        threshold = _quantity(design, 1.0 * (own["r0"] > 1), 1.0 * (values["r0"] > 1), seed)
     return Sensitivity(
         model=model,
         seed=seed,
@@ -138,7 +134,7 @@ def sensitivity(
         cost=burden.label,
         discount=discount,
         ranges=bounds,
-        quantities={key: _quantity(design, own[key][0], found, seed) for key, found in values.items()},
+        quantities={key: _quantity(design, own[key], found, seed) for key, found in values.items()},
         r0_above_one=above,
         threshold=threshold,
         sets=drawn,
@@ -161,16 +157,27 @@ def _draw(design: dict[str, Any], bounds: Bounds, distribution: str, samples: in
     }
 
 
-def _evaluate(
-    model: Model, part: sets.Sets, cuts: list[float], discount: float, *, with_r0: bool = True
-) -> dict[str, np.ndarray]:
-    peak, total = sets.peaks_and_sums(model, model.outputs["health cost"], part, cuts, discount)
-    return {**({"r0": sets.reproduction_numbers(model, part)} if with_r0 else {}), "peak": peak, "total": total}
+def _solve(model: Model, drawn: sets.Sets, discount: float, progress: bool) -> dict[str, np.ndarray]:
+    """Each quantity for every set. R0 is left out if the model has none at its own values."""
+    try:
+        r0(model)
+        found: dict[str, list[np.ndarray]] = {"r0": [], "peak": [], "total": []}
+    except Undefined:
+        found = {"peak": [], "total": []}
+    with tqdm(total=sets.count(drawn), desc=model.name, unit="set", leave=False, disable=not progress) as bar:
+        for part, cuts in sets.chunks(model, drawn):
+            peaks, totals = sets.peaks_and_sums(model, model.outputs["health cost"], part, cuts, discount)
+            found["peak"].append(peaks)
+            found["total"].append(totals)
+            if "r0" in found:
+                found["r0"].append(sets.reproduction_numbers(model, part))
+            bar.update(len(peaks))
+    return {key: np.concatenate(parts) for key, parts in found.items()}
 
 
 def _quantity(design: dict[str, Any], own: float, values: np.ndarray, seed: int) -> Quantity:
     quantiles = tuple(np.quantile(values, [0.05, 0.5, 0.95], method="nearest").tolist())
-    if not np.isfinite(values).all() or np.ptp(values) <= 1e-7 * np.abs(values).max():
+    if not np.isfinite(values).all() or np.ptp(values) <= 1e-5 * np.abs(values).max():  # the solver's error
         return Quantity(float(own), quantiles, {}, {}, ())
     analyze = require("SALib.analyze.sobol", "sensitivity").analyze
     with warnings.catch_warnings(action="ignore"):  # SALib takes a seed of 0 for none

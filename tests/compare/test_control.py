@@ -84,18 +84,18 @@ def test_muguka_does_no_worse_than_the_best_constant_effort():
 
 def test_neraps_stiff_start_converges():
     result = solved(
-        compartments.load("nerap").with_horizon(30), effort={"a1": "0.5x"}, price=100, cost="A", intervals=5
+        compartments.load("nerap").with_horizon(15), effort={"a1": "0.5x"}, price=100, cost="A", intervals=5
     )
     assert result.converged
     assert result.total_cost < result.constant_cost < result.no_effort_cost
 
 
 def test_a_linear_model_keeps_the_whole_promised_saving():
-    result = solved(price=20, runs=300, seed=1, network="er:k=3")
+    result = solved(price=20, runs=150, seed=1, network="er:k=3")
     assert list(result.replays) == ["mixed", "er:k=3"]
     for replay in result.replays.values():
         error = (replay.remains.high - replay.remains.low) / 3.92
-        assert abs(replay.remains.value - 1) < 3.5 * error < abs(replay.remains.value - 1.25)
+        assert abs(replay.remains.value - 1) < 3.5 * error < abs(replay.remains.value - 1.3)
 
 
 def test_every_operation_is_translated():

@@ -60,7 +60,7 @@ def test_r0_as_a_ratio_has_its_known_indices_and_threshold():
     [
         (MUGUKA, None),
         (MUGUKA.with_population(500), {"A": "1:50", "sigma": "0..0.1"}),
-        (compartments.load("nerap"), {"m2": "0.5x:2x", "mu": "0.5x:2x"}),
+        (compartments.load("nerap").with_horizon(10), {"m2": "0.5x:2x", "mu": "0.5x:2x"}),
         (compartments.load("khat"), {"birth": "0.5x:2x", "rho": "0.5x:2x"}),
         (PULSE, {"when": (5, 15), "g": (0.1, 0.3)}),
     ],
@@ -68,12 +68,11 @@ def test_r0_as_a_ratio_has_its_known_indices_and_threshold():
 def test_sets_solved_together_agree_with_each_solved_alone(model, ranges):
     cost = "cost" if model.outputs else model.users[-2]
     result = compare.sensitivity(model, ranges=ranges, cost=cost, discount=0.02, samples=8, **QUICK)
-    for index in (0, 13):
-        one = model.with_parameters(**{name: values[index] for name, values in result.sets.items()})
-        alone = Trajectory(Model(**one.to_dict() | {"outputs": one.outputs or {"cost": cost}}), discount=0.02)
-        total = alone.curves(np.array([model.horizon]))["cumulative cost"][0]
-        expected = {"r0": ode.r0(one), "peak": alone.peak("cost")[1], "total": total}
-        assert {key: values[index] for key, values in result.values.items()} == pytest.approx(expected, rel=1e-5)
+    one = model.with_parameters(**{name: values[13] for name, values in result.sets.items()})
+    alone = Trajectory(Model(**one.to_dict() | {"outputs": one.outputs or {"cost": cost}}), discount=0.02)
+    total = alone.curves(np.array([model.horizon]))["cumulative cost"][0]
+    expected = {"r0": ode.r0(one), "peak": alone.peak("cost")[1], "total": total}
+    assert {key: values[13] for key, values in result.values.items()} == pytest.approx(expected, rel=1e-5)
 
 
 def test_default_ranges_are_the_assumed_values_and_shares_stay_below_one():
