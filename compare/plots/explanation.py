@@ -11,7 +11,7 @@ from compare.plots import style
 from compare.tell.explanation import THEORIES, heading
 
 _COLOURS = dict(zip(CAUSES, [style.GREY, *style.PALETTE], strict=False))
-_RUNGS = ("well mixed", "regular", "shuffled", "the network", "with its weights", "with traits", "with users placed")
+_RUNGS = ("well mixed", "regular", "shuffled", "the network", "weights, directions", "with traits", "with users placed")
 _LINES = {
     "ode": style.ODE_LINE,
     "degree": {"color": style.INK, "linestyle": "-.", "linewidth": 0.8},

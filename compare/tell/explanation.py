@@ -122,7 +122,7 @@ def _remarks(result: Explanation) -> list[str]:
     remarks = [
         "Each step is the change from the rung before: from the ODE to a well-mixed population, a regular network of "
         "the same mean degree, the network's degree-preserving shuffle, and the network. ± gives a step's own 95% "
-        "interval. A peak is the mean of each run's highest value."
+        "interval. A peak is the mean of each run's highest value, and a total is summed over time."
     ]
     if later := [c for c in CAUSES if c in (TIES, TRAITS, PLACING) and any(c in x.split.steps for x in ladders)]:
         remarks.append(f"Those rungs, and R0, leave out what the later steps add: {', '.join(later)}.")

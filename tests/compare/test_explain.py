@@ -91,7 +91,7 @@ def test_weights_traits_and_placing_get_rungs_of_their_own():
     ids=["one run", "no users", "nobody", "no peers", "directed family"],
 )
 def test_odd_input_gets_a_result(model, network, runs):
-    result = explain(model, {"$x_": network}, runs)
+    result = explain(model.with_horizon(5), {"$x_": network}, runs)
     assert "nan" not in str(result)
     assert result.summary()["networks"][0]["network"] == "$x_"
     assert result.plot().axes

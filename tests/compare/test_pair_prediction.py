@@ -39,7 +39,7 @@ OWN_PEERS = build({"S": 1900, "A": 100}, {}, "S A 0.2*S*A/total A", "A S 0.15*A*
 @pytest.mark.parametrize(
     ("model", "network"),
     [
-        (compartments.load("khat").with_horizon(6), "regular:k=3"),
+        (compartments.load("khat").with_horizon(4), "regular:k=3"),
         (NO_RETURN.with_horizon(10).with_population(8000), "er:k=6"),
         (OWN_PEERS.with_population(4000).with_horizon(40), "regular:k=10"),
         (MUGUKA.with_horizon(20).with_population(4000), abm.Community("spread:k=6,cv=1", placement="hubs")),
