@@ -58,7 +58,7 @@ def follow(
         for name, total in sums.items():
             if not np.isfinite(total):
                 raise InputError(f"the {name} is undefined at some time, so it has no sum")
-    merged = {name: sum(curves[part] for part in parts) for name, parts in programme.parts.items()}
+    merged = {name: np.sum([curves[part] for part in parts], axis=0) for name, parts in programme.parts.items()}
     sums = {name.removeprefix("new "): total for name, total in sums.items()}
     return Course(sums, reached, {**curves, **merged}, events, float(most))
 
@@ -80,13 +80,14 @@ def _check_room(programme: Programme, visit: Visit, state: Array, events: Array,
     if outreach is None or outreach.people is None:
         return
     born = sum(count for count, move in zip(events, model.transitions.values(), strict=True) if move.source is None)
-    limits = [((model.population + born) * eligible, "the population has had" if born else "there are")]
-    if eligible < 1:
-        limits[0] = (limits[0][0], f"those with {outreach.attribute} = {outreach.equals} number")
-    if visit.time == 0:
-        present = sum(count for name, count in zip(model.compartments, state, strict=True) if name in visit.sources)
-        limits.insert(0, (present, f"{outreach.source} has"))
-    for most, subject in limits:
+    present = sum(count for name, count in zip(model.compartments, state, strict=True) if name in visit.sources)
+    lived = model.population + born
+    limits = {
+        f"{outreach.source} has": present if visit.time == 0 else np.inf,
+        "the population has had": lived,
+        f"those with {outreach.attribute} = {outreach.equals} number": lived * eligible,
+    }
+    for subject, most in limits.items():
         if outreach.people > np.ceil(most - 1e-6):
             raise InputError(
                 f"it asks for {outreach.people:,} people from {outreach.source} at t = {visit.time:g}, but {subject} "

@@ -159,7 +159,7 @@ def reproduction_numbers(model: Model, sets: Sets) -> Array:
         found = _all_at_once(model, sets)
     used = {name for flow in model.scaled_flows.values() for name in flow.names}.union(model.compartments)
     known: dict[tuple[float, ...], float] = {}
-    for index in np.flatnonzero(np.isnan(found)):
+    for index in np.flatnonzero(np.isnan(found)).tolist():
         key = tuple(values[index] for name, values in sets.items() if name in used)
         if key not in known:
             try:

@@ -9,6 +9,7 @@ from compare.cli.options import ModelOptions, Points, Population
 from compare.cli.output import Findings, Output, Table
 from compare.cli.policy import Cost, DeathPrice, Discount, by_name
 from compare.cli.running import NetworkOptions, RunOptions
+from compartments.errors import InputError
 
 if TYPE_CHECKING:
     from compare.policies.steering import Control
@@ -50,6 +51,8 @@ def control(
     efforts = by_name("--effort", effort)
     for_each = [word for word in price or () if "=" not in word]
     prices = by_name("--price", [word for word in price or () if "=" in word])
+    if len(for_each) > 1 or (for_each and prices and not efforts):
+        raise InputError(f"--price {for_each[-1]}: say which parameter it is for, as NAME={for_each[-1]}")
     if for_each and prices:
         prices = dict.fromkeys(efforts, for_each[-1]) | prices
     result = steering.control(

@@ -80,7 +80,7 @@ def chance_lowest_mean(losses: np.ndarray, seed: int) -> np.ndarray:
     if runs < 2:
         return np.full(len(mean), np.nan)
     rng = np.random.default_rng(seed)
-    root = np.linalg.qr(losses - mean, mode="r") / math.sqrt(runs)
+    root = np.asarray(np.linalg.qr(losses - mean, mode="r")) / math.sqrt(runs)
     errors = rng.standard_normal((_DRAWS, len(root))) @ root / np.sqrt(rng.chisquare(runs - 1, (_DRAWS, 1)))
     return share_lowest(mean + errors)
 

@@ -1,6 +1,6 @@
 """The ranges over which values are varied."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from compare.varying import read_value
 from compartments import fields
@@ -20,7 +20,7 @@ def read_ranges(model: Model, ranges: Ranges) -> Bounds:
         own = known[fields.choice(name, "parameter or compartment", known)]
         with fields.at(f"the range of {name}"):
             ends = given.split(":" if ":" in given else "..") if isinstance(given, str) else given
-            if not isinstance(ends, Iterable) or len(ends) != 2:
+            if not isinstance(ends, Collection) or len(ends) != 2:
                 raise InputError(f"write it as LOW:HIGH, such as 0.5x:2x or 0.01:0.1, not {given!r}")
             low, high = (read_value(end, own) for end in ends)
             if not low < high:

@@ -13,7 +13,7 @@ from compartments.model import Model
 
 
 def tell_policy(result: Appraisal) -> Telling:
-    body = [
+    body: list[str | Table] = [
         f"{valuation(result.model, result._terms)} Means are shown with ± half of their 95% interval. What is saved "
         "or averted is paired, run by run, with doing nothing.",
         _costs(result),

@@ -94,9 +94,8 @@ def measuring(model: Model, formulas: Mapping[str, Expression]) -> Model:
 def with_switch(model: Model, name: str, start: float, stop: float) -> tuple[Model, Expression]:
     """The model with a new parameter that is 1 from ``start`` to ``stop``, and otherwise 0."""
     steps = [(start, 1.0), *([(stop, 0.0)] if stop < model.horizon else [])]
-    return model._replace(parameters=Frozen({**model.parameters, name: 0.0})).with_schedule(**{name: steps}), symbol(
-        name
-    )
+    switched = model._replace(parameters=Frozen({**model.parameters, name: 0.0}))
+    return switched.with_schedule(**{name: steps}), symbol(name)
 
 
 def resumed(model: Model, start: float, stop: float, counts: Iterable[float]) -> Model:

@@ -122,10 +122,8 @@ class Move(Outreach):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.__dict__.update({end: fields.text(getattr(self, end), "a compartment").strip() for end in _ENDS})
-
-
-_ENDS = ("source", "target")
+        source, target = (fields.text(end, "a compartment").strip() for end in (self.source, self.target))
+        self.__dict__.update(source=source, target=target)
 
 
 @dataclass(frozen=True)

@@ -100,11 +100,11 @@ class Collocation:
             "f": (casadi.sum2(burden) + spending) / self._unit,
             "g": casadi.veccat(residuals, *overspend),
         }
-        options = _SILENT | _WARM | {"ipopt.max_iter": iterations, "ipopt.tol": 1e-9}
+        options: dict[str, Any] = _SILENT | _WARM | {"ipopt.max_iter": iterations, "ipopt.tol": 1e-9}
         self._solver = casadi.nlpsol("control", "ipopt", program, options)
         # No money at all allows only the effort that is free.
         most = np.where(problem.weights[:, :1] > 0, problem.budget != 0, 1) * np.ones(free.shape)
-        self._bounds = {
+        self._bounds: dict[str, Any] = {
             "lbx": np.append(np.full(states.numel(), _DIP), np.zeros(free.numel())),
             "ubx": np.append(np.full(states.numel(), np.inf), most.T),
             "lbg": np.append(np.zeros(residuals.numel()), [-np.inf] * len(overspend)),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,7 +28,8 @@ class Lever(NamedTuple):
     value: float
     price: float
 
-    def at(self, own: float, effort: float) -> float:
+    def at(self, own: Any, effort: Any) -> Any:
+        """The parameter's value, as a number or as a symbol."""
         return (1 - effort) * own + effort * (self.factor * own + self.value)
 
 
