@@ -13,9 +13,9 @@ from compartments.results import output_times
 from ode.solving import Trajectory
 
 FEWEST_RUNS = 20
-EFFORT = 4e7  # well-mixed events, or their like, for one study
+EFFORT = 3e7  # well-mixed events, or their like, for one study
 SMALLEST_RUNG = 1000
-PARAMETERS = 3
+PARAMETERS = 2
 
 
 def cost(plan: Plan) -> float:

@@ -2,18 +2,27 @@
 
 import math
 
-import numpy as np
-
 from compare.auditing.findings import Audit
 from compare.comparisons import Comparison
 from compare.convergence.study import Convergence
+from compare.explaining import rungs
 from compare.explaining.explanations import Explanation
 from compare.reporting.study import Report
 from compare.statistics import Estimate
 from compare.sweeping.study import Sweep
 from compare.thresholds.study import Threshold
-from compare.wording import figure
+from compare.wording import figure, percent
 from ode.analysis.overview import Analysis
+
+CAUSES = {
+    rungs.FINITE_SIZE: "chance in a population of this size",
+    rungs.FEW_CONTACTS: "that each person has only a few contacts",
+    rungs.UNEQUAL_DEGREES: "that some people have more ties than others",
+    rungs.STRUCTURE: "the pattern of who knows whom, such as friends who share friends",
+    rungs.TIES: "the weights and directions of the ties",
+    rungs.TRAITS: "that people differ in susceptibility or influence",
+    rungs.PLACING: "where the first users stand in the network",
+}
 
 
 def findings(report: Report) -> dict[str, str]:
@@ -35,8 +44,7 @@ def where(network: str) -> str:
 
 
 def _percent(share: float) -> str:
-    """To two figures, but never 100% for a share that is less."""
-    return f"{figure(100 * share, 4 if 0.994 < share < 1 else 3 if share > 0.9 else 2)}%"
+    return percent(share) if share >= 0.1 else f"{figure(100 * share, 2)}%"
 
 
 def _share(estimate: Estimate, of: str) -> str:
@@ -100,33 +108,39 @@ def _threshold(result: Threshold) -> str:
 
 
 def _curves(sweeps: tuple[Sweep, ...]) -> str:
-    first = sweeps[0]
+    first, model = sweeps[0], sweeps[0].model
     low, own, high = first.curves
-    subject = first.output if first.output in first.model.outputs else "the number of " + _counted(first)
-    names = [each.parameter for each in sweeps]
-    if not np.isfinite([own.ode_peak, low.total.value, own.total.value, high.total.value]).all():
-        return f"Of the rates, {first.parameter} moves {subject} most."
+    subject = first.output if model.outputs else f"the number of {'users' if model.users else 'people'}"
+    name = first.parameter + (f" ({model.about[first.parameter]})" if model.about.get(first.parameter) else "")
     text = (
         f"In the mean of the runs, {subject} peaks at {figure(own.peak_of_mean.value)} near t = "
         f"{figure(own.peak_of_mean_time.value, 3)}, against the ODE's {figure(own.ode_peak)} at t = "
-        f"{figure(own.ode_peak_time, 3)}. The parameter that moves it most is {first.parameter}"
-        f"{', then ' * (len(names) > 1)}{' and '.join(names[1:])}: its sum over time is {figure(own.total.value)}, and "
-        f"becomes {figure(low.total.value)} with {first.parameter} halved and {figure(high.total.value)} with it doubled."
+        f"{figure(own.ode_peak_time, 3)}. It depends most on {name}."
     )
+    if not 0 < own.total.value < math.inf:
+        return text
+    halved, doubled = (_change(curve.total_change, own.total.value) for curve in (low, high))
+    text += f" Halving {first.parameter} {halved.format('its sum over time')}, and doubling it {doubled.format('it')}."
     if any(curve.total_change.high < 0 and curve.time_lived_change.high < 0 for curve in first.curves):
         text += " The lower sum comes with fewer people alive."
     return text
 
 
-def _counted(result: Sweep) -> str:
-    return "users" if result.model.users else "people"
+def _change(change: Estimate, base: float) -> str:
+    if not (change.low > 0 or change.high < 0):
+        return "makes no clear difference to {}"
+    return f"{'raises' if change.value > 0 else 'lowers'} {{}} by about {_rough(100 * abs(change.value) / base)}%"
+
+
+def _rough(value: float) -> str:
+    return figure(float(f"{value:.2g}"))
 
 
 def _network(result: Explanation, given: str) -> str:
     (ladder,) = result.ladders.values()
     clear = {cause: abs(step.value) for cause, step in ladder.split.steps.items() if step.low > 0 or step.high < 0}
     largest = max(clear, key=clear.__getitem__, default=None)
-    cause = f"The largest cause of the gap is {largest}." if largest else "No cause of the gap stands out from chance."
+    cause = f"The gap's largest cause is {CAUSES[largest]}." if largest else "No cause of the gap stands out."
     if ladder.network.startswith(given):
         return cause
     gap = _share(ladder.gap, "the population")

@@ -188,17 +188,17 @@ class _Studies:
     def threshold(self) -> Threshold:
         if not self.model.users:
             self._needs_peers("use has no threshold")
-        return threshold(self.model, self.plan.community.replace(states=None), **self._options(1000, 0.5))
+        return threshold(self.model, self.plan.community.replace(states=None), **self._options(500))
 
     def sweeps(self) -> tuple[Sweep, ...]:
         names = choosing.leading_parameters(self.plan.model)
         if not names:
             raise InputError("No parameter of a flow moves the model's main output, so there is nothing to vary.")
-        options = self._options(200, 2 * len(names)) | {"points": self.points, "tolerance": self.tolerance}
+        options = self._options(100, 3 * len(names)) | {"points": self.points, "tolerance": self.tolerance}
         return tuple(sweep(self.model, self.plan.community, vary=name, **options) for name in names)
 
     def explanation(self) -> Explanation:
         self._needs_peers("a network would change nothing")
         community = self.plan.community if self.plan.community.network else Community(EXAMPLE_NETWORK)
         plan = Plan(self.model, community, population=self.population, seed=self.plan.seed)
-        return explain(self.model, community, points=self.points, **self._options(200, 3, plan))
+        return explain(self.model, community, points=self.points, **self._options(100, 5, plan))

@@ -37,7 +37,7 @@ def offline_page(width=1440, height=900):
     with playwright.sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=program, args=QUIET)
         page = browser.new_page(viewport={"width": width, "height": height})
-        page.set_default_timeout(90_000)
+        page.set_default_timeout(60_000)
         page.route("**/*", screen)
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("response", lambda reply: reply.status >= 400 and faults.append(f"{reply.status} {reply.url}"))
