@@ -16,17 +16,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class SeveralNetworks(NetworkOptions):
-    network: Annotated[  # type: ignore[assignment]
+    network: Annotated[
         list[str] | None,
         Option(help="A name such as er:k=10, or a file; repeatable.  [default: er, ba and ws, all at k=10]"),
-    ] = None
+    ] = None  # type: ignore[assignment]
 
     def load_all(self) -> "list[Community]":
         """Each network, with the other options applied to it."""
         from compare.explaining.explanations import DEFAULT_NETWORKS
 
-        options: dict[str, Any] = vars(self)
-        return [NetworkOptions(**options | {"network": spec}).load() for spec in self.network or DEFAULT_NETWORKS]
+        others: dict[str, Any] = {name: value for name, value in vars(self).items() if name != "network"}
+        return [NetworkOptions(network=spec, **others).load() for spec in self.network or DEFAULT_NETWORKS]
 
 
 def explain(

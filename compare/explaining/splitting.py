@@ -96,7 +96,7 @@ def climb(
     plain = next((rung.plan for rung in rungs if rung.cause == STRUCTURE), None)
     theory = _theory(plain, compartment)
 
-    def split(truth: float, key: str, *index: int, unit: float = 1) -> Split:
+    def split(truth: float, key: str, *index: Any, unit: float = 1) -> Split:
         return _split(truth / unit, {cause: batch[key][:, *index] / unit for cause, batch in results.items()})
 
     return Ladder(
@@ -106,7 +106,7 @@ def climb(
         gap=gaps.distances(moments.mean, moments.sd, ode).gap(runs),
         compartment=compartment,
         at=float(top.times[column]),
-        split=split(ode[row, column], "counts", int(row), int(column), unit=yardstick),
+        split=split(float(ode[row, column]), "counts", int(row), int(column), unit=yardstick),
         peaks={name: split(trajectory.peak(name)[1], "peaks", i) for i, name in enumerate(model.outputs)},
         totals={name: split(curves[cumulative(name)][-1], "totals", i) for i, name in enumerate(model.outputs)},
         r0=_thresholds(top, plain),

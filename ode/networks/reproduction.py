@@ -43,7 +43,7 @@ def network_r0(model: Model, degrees: Degrees, *, method: str = "pairwise", time
     return _Invasion(equations).r0()
 
 
-def _leading(matrix: Array) -> tuple[float, Array]:
+def _leading(matrix: np.ndarray) -> tuple[float, Array]:
     """Perron's root and vector."""
     values, vectors = np.linalg.eig(matrix)
     return float(values.real.max()), np.abs(vectors[:, values.real.argmax()])
@@ -152,7 +152,7 @@ class _Invasion:
         """F: for each move that makes someone of an absent kind, what one event makes times how often it happens."""
         equations, moves, absent = self.equations, self.moves, self.equations.absent
         F, degree = np.zeros((len(equations.start),) * 2), equations.layout.degree
-        for move in np.flatnonzero(absent[moves.target] & ~absent[moves.source]):
+        for move in np.flatnonzero(absent[moves.target] & ~absent[moves.source]).tolist():
             source, peers = moves.source[move], moves.peers[move]
             by_place, by_pair = np.zeros_like(self.places), np.zeros_like(self.pairs)
             if not absent[peers]:
