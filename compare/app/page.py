@@ -2,7 +2,6 @@
 
 import threading
 from importlib import resources
-from typing import Any
 
 import solara
 from mesa.visualization import SolaraViz
@@ -24,7 +23,8 @@ def LivePage(menu: Menu) -> None:
     choices, refusal = solara.use_reactive(menu.first), solara.use_reactive("")
     accepted = solara.use_ref(menu.first)  # the latest choices that made a run
     setup = solara.use_memo(lambda: lambda: menu.setup(accepted.current), [])
-    town = solara.use_reactive(solara.use_memo(lambda: Town(setup), []))
+    drawn = solara.use_memo(threading.Event, [])
+    town = solara.use_reactive(solara.use_memo(lambda: Town(setup, drawn), []))
     finished = solara.use_reactive(0)
 
     def start_again(superseded: threading.Event) -> None:
@@ -35,7 +35,7 @@ def LivePage(menu: Menu) -> None:
         if superseded.wait(SETTLE):
             return
         try:
-            made = Town(lambda: menu.setup(wanted))
+            made = Town(lambda: menu.setup(wanted), drawn)
         except InputError as error:
             if not superseded.is_set():
                 refusal.set(f"These choices cannot be run: {error}. The earlier run is still shown.")
@@ -54,17 +54,19 @@ def LivePage(menu: Menu) -> None:
         solara.ProgressLinear(making.state == solara.ResultState.RUNNING)
         if refusal.value or making.error:
             solara.Error(str(making.error or refusal.value), dense=True)
-        Facts(town.value)
-        SolaraViz(town, components=[People, Curves], model_params={"setup": setup}, name="peerspread").key(
-            f"after {finished.value} runs"
-        )
+        Facts(town.value, drawn)
+        SolaraViz(
+            town, components=[People, Curves], model_params={"setup": setup, "drawn": drawn}, name="peerspread"
+        ).key(f"after {finished.value} runs")
     with solara.Sidebar():
         Parameters(menu, choices)
 
 
 @solara.component
-def Facts(town: Town) -> None:
+def Facts(town: Town, drawn: threading.Event) -> None:
     update_counter.get()
+    drawn.clear()
+    solara.use_effect(drawn.set)  # an effect runs once the whole page has been drawn
     model = town.declaration
     if town.problem:
         solara.Error(f"The run stopped: {town.problem}.", dense=True)
@@ -76,20 +78,15 @@ def Facts(town: Town) -> None:
 
 @solara.component
 def People(town: Town) -> None:
-    update_counter.get()
+    update_counter.get()  # it also moves when another tab's model does, hence the memo
     frame = town.frame
-    drawn = solara.use_memo(lambda: pictures.people_html(town, frame), _version(town))
-    solara.HTML(unsafe_innerHTML=drawn, classes=["people"])
+    html = solara.use_memo(lambda: pictures.people_html(town, frame), [town, len(frame.path)])
+    solara.HTML(unsafe_innerHTML=html, classes=["people"])
 
 
 @solara.component
 def Curves(town: Town) -> None:
     update_counter.get()
-    frame = town.frame
-    drawn = solara.use_memo(lambda: image_html(pictures.plot_curves(town, frame), "Run and ODE"), _version(town))
-    solara.HTML(unsafe_innerHTML=drawn, classes=["curves"])
-
-
-def _version(town: Town) -> list[Any]:
-    """What tells one frame from another. Mesa's counter also moves when another tab's model does."""
-    return [town, len(town.frame.path)]
+    frame, chart = town.frame, solara.use_memo(lambda: pictures.Chart(town), [town])
+    html = solara.use_memo(lambda: image_html(chart.showing(frame), "The run and the ODE"), [town, len(frame.path)])
+    solara.HTML(unsafe_innerHTML=html, classes=["curves"])

@@ -62,25 +62,33 @@ def facts_html(town: Town, frame: Frame) -> str:
     )
 
 
-def plot_curves(town: Town, frame: Frame) -> Figure:
+class Chart:
     """The run so far over the ODE's whole course: head counts, and below them the first outputs."""
-    model = town.declaration
-    groups = [list(model.compartments), *([name] for name in list(model.outputs)[:2])]
-    run = dict(zip([*model.compartments, *model.outputs], frame.path.T[1:], strict=True))
-    page = Figure(figsize=(5.6, 5.6), dpi=130)
-    margins = {"left": 0.15, "right": 0.97, "top": 0.93, "bottom": 0.09, "hspace": 0.12}
-    heights = [2] + [1] * (len(groups) - 1)
-    panels = page.subplots(len(groups), sharex=True, squeeze=False, height_ratios=heights, gridspec_kw=margins)[:, 0]
-    for panel, names in zip(panels, groups, strict=True):
-        for name in names:
-            colour = style.colour(model, name)
-            panel.plot(town.ode_times, town.ode[name], **{**style.ODE_LINE, "color": colour, "linewidth": 1.1})
-            panel.plot(frame.path[:, 0], run[name], "o-", color=colour, linewidth=2, markersize=4, markevery=[-1])
-        panel.set(xlim=(0, model.horizon), ylabel=style.value_label(model, names[0]))
-        panel.spines[["top", "right"]].set_visible(False)
-        panel.grid(alpha=0.2)
-        style.counts_axis(panel)
-    panels[-1].set_xlabel(style.time_label(model))
-    entries = [(Line2D([], [], color=style.INK, linewidth=2), "this run"), (Line2D([], [], **style.ODE_LINE), "ODE")]
-    style.legend(panels[0], entries, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, fontsize=10)
-    return page
+
+    def __init__(self, town: Town) -> None:
+        model = town.declaration
+        groups = [list(model.compartments), *([name] for name in list(model.outputs)[:2])]
+        self._figure, self._lines = Figure(figsize=(5.6, 5.6), dpi=120), list[Line2D]()
+        margins = {"left": 0.15, "right": 0.97, "top": 0.93, "bottom": 0.09, "hspace": 0.12}
+        grid = self._figure.add_gridspec(len(groups), height_ratios=[2, 1, 1][: len(groups)], **margins)
+        panels = grid.subplots(sharex=True, squeeze=False)[:, 0]
+        for panel, names in zip(panels, groups, strict=True):
+            for name in names:
+                colour = style.colour(model, name)
+                panel.plot(town.ode_times, town.ode[name], **{**style.ODE_LINE, "color": colour, "linewidth": 1.1})
+                self._lines += panel.plot([], [], "o-", color=colour, linewidth=2, markersize=4, markevery=[-1])
+            panel.set(xlim=(0, model.horizon), ylabel=style.value_label(model, names[0]))
+            panel.spines[["top", "right"]].set_visible(False)
+            panel.grid(alpha=0.2)
+        panels[-1].set_xlabel(style.time_label(model))
+        key = [(Line2D([], [], color=style.INK, linewidth=2), "this run"), (Line2D([], [], **style.ODE_LINE), "ODE")]
+        style.legend(panels[0], key, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, fontsize=10)
+
+    def showing(self, frame: Frame) -> Figure:
+        for line, values in zip(self._lines, frame.path.T[1:], strict=False):
+            line.set_data(frame.path[:, 0], values)
+        for panel in self._figure.axes:
+            panel.relim()
+            panel.autoscale(axis="y")
+            style.counts_axis(panel)
+        return self._figure

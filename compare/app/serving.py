@@ -70,4 +70,9 @@ def serve(menu: "Menu", listener: socket.socket, *, browser: bool) -> None:
     if browser:
         threading.Thread(target=webbrowser.open, args=[address(listener)], daemon=True).start()
     local = TrustedHostMiddleware(app, allowed_hosts=[HOST, "localhost"])
-    uvicorn.Server(uvicorn.Config(local, log_level="error", timeout_graceful_shutdown=2)).run([listener])
+    # Off the main thread uvicorn leaves Ctrl-C to us. Its own shutdown would wait for every open tab.
+    server = uvicorn.Server(uvicorn.Config(local, log_level="error"))
+    thread = threading.Thread(target=server.run, args=[[listener]], daemon=True)
+    thread.start()
+    while thread.is_alive():
+        thread.join(0.25)

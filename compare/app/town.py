@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from threading import Event
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from ode.solving import Trajectory
 
 STEPS = 200  # to the horizon
 MOST_EVENTS = 3e6
+PATIENCE = 30  # seconds
 
 
 class Frame(NamedTuple):
@@ -41,9 +43,13 @@ class Frame(NamedTuple):
 
 
 class Town(PeerModel):
-    """A ``PeerModel`` with its ODE, R0 and picture. SolaraViz makes a new one on reset, so ``setup`` is a function."""
+    """A ``PeerModel`` with its ODE, R0 and picture. SolaraViz makes a new one on reset, so ``setup`` is a function.
 
-    def __init__(self, setup: Callable[[], Setup]) -> None:
+    A step waits until the page is ``drawn``. Solara starts drawing afresh whenever the model moves, so a model that
+    outran it would never be seen.
+    """
+
+    def __init__(self, setup: Callable[[], Setup], drawn: Event | None = None) -> None:
         model, community, population, seed = setup()
         if community.network is None:  # a complete graph is the same model, and its ties would blot out the picture
             community = community.replace(name="mixed")
@@ -51,7 +57,7 @@ class Town(PeerModel):
         trajectory = Trajectory(plan.model)
         self.peak_population = _peak_population(plan, trajectory)
         super().__init__(model, community, population=population, rng=seed, dt=model.horizon / STEPS)
-        self.datacollector, self.problem = None, ""
+        self.datacollector, self.problem, self._drawn = None, "", drawn
         self.resizable, self.r0 = population is not None, _r0(plan.model)
         self.ode_times = np.union1d(trajectory.grid, output_times(model.horizon, STEPS + 1))
         self.ode = trajectory.curves(self.ode_times)
@@ -63,6 +69,8 @@ class Town(PeerModel):
         """Run on, and note the new frame. A run that cannot go on stops, and says why in ``problem``."""
         if not self.running:
             return
+        if self._drawn is not None:
+            self._drawn.wait(PATIENCE)
         try:
             super().step()
         except InputError as error:
