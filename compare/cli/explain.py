@@ -33,7 +33,7 @@ def explain(
     *,
     source: ModelOptions,
     population: Population = None,
-    runs: Runs = 200,
+    runs: Runs = 100,
     points: Points = 101,
     running: RunOptions,
     output: Output,

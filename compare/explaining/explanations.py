@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 DEFAULT_NETWORKS = ("er:k=10", "ba:k=10", "ws:k=10,p=0.05")
-DEFAULT_RUNS = 200
+DEFAULT_RUNS = 100
 
 
 @dataclass(frozen=True, eq=False, repr=False)

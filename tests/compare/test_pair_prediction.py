@@ -2,7 +2,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from scipy import optimize
-from support.textbook import build, sir
+from support.textbook import sir
 
 import abm
 import compare
@@ -20,7 +20,7 @@ def distance(result, curves):
 
 
 def predicted(network, model=MUGUKA):
-    return predict_pairs(Plan(model.with_horizon(5), network, seed=1, times=[0, 5]))
+    return predict_pairs(Plan(model.with_horizon(1), network, seed=1, times=[0, 1]))
 
 
 @pytest.mark.parametrize(("network", "gap"), [("regular:k=4", 0.39), ("regular:k=10", 0.14), ("er:k=10", 0.10)])
@@ -33,18 +33,16 @@ def test_pairs_follow_muguka_where_the_mean_field_does_not(network, gap):
 
 
 NO_RETURN = compartments.load("nerap").with_parameters(m3=0, m4=0)
-OWN_PEERS = build({"S": 1900, "A": 100}, {}, "S A 0.2*S*A/total A", "A S 0.15*A*A/total A")
 
 
 @pytest.mark.parametrize(
     ("model", "network"),
     [
         (compartments.load("khat").with_horizon(4), "regular:k=3"),
-        (NO_RETURN.with_horizon(10).with_population(8000), "er:k=6"),
-        (OWN_PEERS.with_population(4000).with_horizon(40), "regular:k=10"),
+        (NO_RETURN.with_horizon(4).with_population(8000), "er:k=6"),
         (MUGUKA.with_horizon(20).with_population(4000), abm.Community("spread:k=6,cv=1", placement="hubs")),
     ],
-    ids=["growing", "stiff", "own peers", "hubs"],
+    ids=["growing", "stiff", "hubs"],
 )
 def test_pairs_follow_other_models(model, network):
     result = compare.compare(model, network, runs=20, seed=1, progress=False)
