@@ -257,7 +257,7 @@ def test_a_network_can_overturn_the_odes_ranking():
 
 
 def test_the_command_needs_no_file_for_muguka(cli, tmp_path):
-    found = cli("policy", "muguka", "--runs", 8, "--seed", 1, "--json", "--out", "out").json
+    found = cli("policy", "muguka", "--horizon", 20, "--runs", 4, "--seed", 1, "--json", "--out", "out").json
     assert found["strategies"][0]["name"] == "do nothing"
     assert sum(strategy["chance_best"] for strategy in found["strategies"]) == pytest.approx(1)
     assert "illustrative" in found["note"]

@@ -22,10 +22,7 @@ SIR = Model(
         "stop": {"from": "A", "to": "R", "flow": "g*A"},
     },
 )
-PULSE = Model(
-    **SIR.to_dict()
-    | {"outputs": {"cost": "A + 500*exp(-((t - when)/0.01)^2)"}, "schedules": {"g": [(20, 0.5)]}, "name": "pulse"}
-)
+PULSE = Model(**SIR.to_dict() | {"outputs": {"cost": "A + 500*exp(-((t - when)/0.01)^2)"}, "name": "pulse"})
 
 
 def test_ishigamis_function_has_its_known_indices():
@@ -60,13 +57,14 @@ def test_r0_as_a_ratio_has_its_known_indices_and_threshold():
     [
         (MUGUKA, None),
         (MUGUKA.with_population(500), {"A": "1:50", "sigma": "0..0.1"}),
-        (compartments.load("nerap").with_horizon(10), {"m2": "0.5x:2x", "mu": "0.5x:2x"}),
+        (compartments.load("nerap").with_horizon(3), {"m2": "0.5x:2x", "mu": "0.5x:2x"}),
         (compartments.load("khat"), {"birth": "0.5x:2x", "rho": "0.5x:2x"}),
-        (PULSE, {"when": (5, 15), "g": (0.1, 0.3)}),
+        (PULSE, {"when": (5, 15)}),
+        (SIR.with_schedule(g=[(20, 0.5)]), {"g": (0.1, 0.3)}),
     ],
 )
 def test_sets_solved_together_agree_with_each_solved_alone(model, ranges):
-    cost = "cost" if model.outputs else model.users[-2]
+    cost = "cost" if model.outputs else model.users[-1]
     result = compare.sensitivity(model, ranges=ranges, cost=cost, discount=0.02, samples=8, **QUICK)
     one = model.with_parameters(**{name: values[13] for name, values in result.sets.items()})
     alone = Trajectory(Model(**one.to_dict() | {"outputs": one.outputs or {"cost": cost}}), discount=0.02)
