@@ -4,6 +4,7 @@ from .convergence.study import converge as converge
 from .ensembles import ensemble as ensemble
 from .explaining.explanations import explain as explain
 from .plots.diagram import flow_diagram as flow_diagram
+from .plots.style import colours as colours
 from .policies.appraisal import policy as policy
 from .policies.costing import strategy_ensemble as strategy_ensemble
 from .policies.steering import control as control

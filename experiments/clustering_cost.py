@@ -7,7 +7,7 @@ import numpy as np
 import compare
 import compartments
 import ode
-from experiments._networks import COLOURS, SEED, mean_and_margin, new_figure
+from experiments._drawing import COLOURS, SEED, mean_and_margin, new_figure
 
 DEGREE, RUNS, POINTS = 10, 200, 401
 CLUSTERINGS = (0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7)

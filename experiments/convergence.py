@@ -4,7 +4,6 @@ from pathlib import Path
 
 import compare
 import compartments
-from experiments._papers import save
 
 
 def main(out: Path) -> None:
@@ -17,4 +16,4 @@ def main(out: Path) -> None:
     for name, result in results.items():
         slope, gap = "{:.3f} ({:.3f} to {:.3f})".format(*result.slope), "{:.4f} ({:.4f} to {:.4f})".format(*result.gap)
         print(f"  {name}: {result.verdict}; slope {slope}; gap in the limit {gap}")
-        save(result.plot(), out / f"convergence-{name}.png")
+        result.plot().savefig(out / f"convergence-{name}.png")

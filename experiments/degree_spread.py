@@ -10,7 +10,7 @@ import compare
 import compartments
 import ode
 from compartments import Model
-from experiments._networks import COLOURS, SEED, new_figure
+from experiments._drawing import COLOURS, SEED, new_figure
 
 PEOPLE, USERS, MEAN_DEGREE, RUNS = 20_000, 30, 10, 160
 SIMULATED = (0, 0.5, 1, 1.5)

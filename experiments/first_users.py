@@ -6,7 +6,7 @@ import abm
 import compare
 import compartments
 import ode
-from experiments._networks import COLOURS, SEED, draw_mean, new_figure, time_label
+from experiments._drawing import COLOURS, SEED, draw_mean, new_figure, time_label
 
 NETWORKS = {"er:k=10": "similar degrees", "ba:k=10": "a few hubs"}
 PLACEMENTS = {"random": "at random", "hubs": "on the hubs", "cluster": "as a cluster of friends"}

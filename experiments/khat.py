@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 import compare
 import compartments
 import ode
-from experiments._papers import PALETTE, draw_compartments, panels, save
+from experiments._drawing import COLOURS, new_figure
+from experiments._trajectories import draw_compartments
 
 N = 1000  # the paper multiplies R by this head count, where its equations have a share
 CURVES = {
@@ -21,16 +22,17 @@ CURVES = {
 
 def main(out: Path) -> None:
     model = compartments.load("khat-scaled")
-    save(compare.flow_diagram(compartments.load("khat")), out / "khat-diagram.png")
-    save(trajectories(model), out / "khat-figure2.png")
+    compare.flow_diagram(compartments.load("khat")).savefig(out / "khat-diagram.png")
+    trajectories(model).savefig(out / "khat-figure2.png")
     for number, (scenario, name, top) in CURVES.items():
         title = f"Khat, Figure {number}: R against {name}, {scenario}"
-        save(reproduction(model.with_scenario(scenario), name, top, title), out / f"khat-figure{number}.png")
+        reproduction(model.with_scenario(scenario), name, top, title).savefig(out / f"khat-figure{number}.png")
 
 
 def trajectories(model: compartments.Model) -> Figure:
     note = "As in the paper, the raw head counts are put into eq. 5, which is written for fractions (Z0 = 1)."
-    figure, axes = panels(len(model.compartments), "Khat, Figure 2: trajectories for column1", note=note)
+    figure, axes = new_figure("Khat, Figure 2: trajectories for column1", [], columns=3, rows=2, note=note)
+    axes.pop().remove()
     as_printed = model.with_scenario("column1").with_parameters(Z0=1)
     draw_compartments(dict(zip(model.compartments, axes, strict=True)), as_printed)
     return figure
@@ -40,9 +42,11 @@ def reproduction(model: compartments.Model, name: str, top: float, title: str) -
     values = np.linspace(0, top, 51)
     models = [model.with_parameters(**{name: value}) for value in values]
     printed = np.array([compartments.printed_r0(each, where={"n": N}) for each in models])
-    figure, (axes,) = panels(1, title, note=f"Both are multiplied by n = {N}, as in the paper. Without that, n is 1.")
-    axes.plot(values, printed, color=PALETTE[1], label="the paper's formula")
-    axes.plot(values, [N * ode.r0(each) for each in models], "--", color=PALETTE[0], label="next-generation R0")
+    figure, (axes,) = new_figure(
+        title, [], note=f"Both are multiplied by n = {N}, as in the paper. Without that, n is 1."
+    )
+    axes.plot(values, printed, color=COLOURS[1], label="the paper's formula")
+    axes.plot(values, [N * ode.r0(each) for each in models], "--", color=COLOURS[0], label="next-generation R0")
     if printed[0] < 1 < printed[-1]:
         crossing = np.interp(1, printed, values)
         axes.plot(crossing, 1, "ko", label=f"the formula is 1 at {name} = {crossing:.3g}")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import compare
 import compartments
-from experiments._networks import COLOURS, SEED, new_figure
+from experiments._drawing import COLOURS, SEED, new_figure
 
 RUNS = 200
 NETWORKS = ("mixed", "er:k=10", "regular:k=4")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import compare
 import compartments
-from experiments._networks import SEED
+from experiments._drawing import SEED
 
 # The cost is a day's addiction or imprisonment of one person; a price is in the same units.
 EFFORT = {"m2": "0.1x", "a1": "0.5x", "m4": "4x"}  # less initiation, less addiction, more stopping

@@ -5,7 +5,7 @@ from pathlib import Path
 import compare
 import compartments
 import ode
-from experiments._networks import COLOURS, SEED, draw_mean, new_figure, time_label
+from experiments._drawing import COLOURS, SEED, draw_mean, new_figure, time_label
 
 HORIZONS = {"muguka": 50, "khat": 5, "nerap": 30}
 NETWORKS = ("regular:k=10", "er:k=10", "ba:k=10", "ws:k=10,p=0.05", "classes:k=10,size=25,p=0.8")

@@ -5,7 +5,7 @@ from pathlib import Path
 import compare
 import compartments
 from compartments import Protect, Strategy
-from experiments._networks import COLOURS, SEED, new_figure
+from experiments._drawing import COLOURS, SEED, new_figure
 
 RUNS = 100
 SHARES = (0.05, 0.1, 0.2, 0.3)

@@ -6,7 +6,7 @@ import abm
 import compare
 import compartments
 import ode
-from experiments._networks import COLOURS, SEED, draw_mean, new_figure, time_label
+from experiments._drawing import COLOURS, SEED, draw_mean, new_figure, time_label
 
 PEOPLE_IN_ALL_RUNS = 300_000
 

@@ -4,7 +4,6 @@ from pathlib import Path
 
 import compare
 import compartments
-from experiments._papers import save
 
 
 def main(out: Path) -> None:
@@ -22,4 +21,4 @@ def main(out: Path) -> None:
         if result.scan is not None:
             seen = "{:.3g} ({:.3g} to {:.3g})".format(*result.scan.observed)
             print(f"    R0 = 1 at {result.scan.parameter} = {result.scan.true:.3g}; the runs put it at {seen}")
-        save(result.plot(), out / f"thresholds-{name}.png")
+        result.plot().savefig(out / f"thresholds-{name}.png")

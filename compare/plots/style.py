@@ -1,5 +1,6 @@
 """What every figure shares: colours, axes, and labels that keep users' text as text."""
 
+import itertools
 import math
 import textwrap
 from collections.abc import Sequence
@@ -20,10 +21,13 @@ GREY = "#777777"
 ODE_LINE: dict[str, Any] = {"color": INK, "linestyle": "--", "linewidth": 1.3}
 
 
+def colours(model: Model) -> dict[str, str]:
+    """The colour that each compartment and output has in every figure, so that your own figures can match."""
+    return dict(zip([*model.compartments, *model.outputs], itertools.cycle(PALETTE)))
+
+
 def colour(model: Model, name: str) -> str:
-    """The colour of a compartment or output, the same in every figure."""
-    names = [*model.compartments, *model.outputs]
-    return PALETTE[names.index(name) % len(PALETTE)] if name in names else GREY
+    return colours(model).get(name, GREY)
 
 
 def plain(text: object, width: int = 0) -> str:

@@ -1,4 +1,4 @@
-"""The drawing that the network experiments share."""
+"""The drawing that the experiments share."""
 
 from collections.abc import Sequence
 
@@ -13,12 +13,14 @@ SEED = 1
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")  # Okabe and Ito's
 
 
-def new_figure(title: str, models: Sequence[Model], columns: int, rows: int = 1) -> tuple[Figure, list[Axes]]:
-    """Panels, with the models' caveats below them."""
+def new_figure(
+    title: str, models: Sequence[Model], columns: int = 1, rows: int = 1, note: str = ""
+) -> tuple[Figure, list[Axes]]:
+    """Panels, with the models' caveats and a note below them."""
     figure = Figure(figsize=(max(4.6 * columns, 7.5), 3.3 * rows + 1.2), dpi=110, layout="constrained")
     figure.suptitle(title, parse_math=False)
-    caveats = "\n".join(f"{model.name}: {model.caveat}" for model in models if model.caveat)
-    figure.supxlabel(caveats, fontsize=7, color="grey")
+    caveats = [f"{model.name}: {model.caveat}" for model in models if model.caveat]
+    figure.supxlabel("\n".join([*caveats, note]).strip(), fontsize=7, color="grey")
     axes = [figure.add_subplot(rows, columns, index + 1) for index in range(rows * columns)]
     for panel in axes:
         panel.spines[["top", "right"]].set_visible(False)
