@@ -38,7 +38,7 @@ def read_variation(model: Model, vary: Vary) -> Variation:
         return Variation(name, ())
     with fields.at(f"the values of {name}"):
         if isinstance(given, str):  # with semicolons between values, a comma may be a decimal one
-            given = filter(str.strip, given.split(";" if ";" in given else ","))
+            given = [part for part in given.split(";" if ";" in given else ",") if part.strip()]
         items = given if isinstance(given, Iterable) else [given]
         values = tuple(dict.fromkeys(value for item in items for value in _expand(item, own)))
         if not 0 < len(values) <= MOST_VALUES:

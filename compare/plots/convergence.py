@@ -18,7 +18,8 @@ BLUE, RED, GREEN = style.PALETTE[:3]
 
 def plot_convergence(result: Convergence) -> Figure:
     """The error of one run, split into noise and bias; and the gap of the mean."""
-    title = f"{ladder_setting(result)}\n{result.verdict}: slope {interval(*result.slope)}"
+    other = " against another ODE" * (result.against is not None)
+    title = f"{ladder_setting(result)}\n{result.verdict}{other}: slope {interval(*result.slope)}"
     figure, (left, right) = style.panels(2, title, note=result.model.caveat, width=5)
     sizes, rungs = result.sizes, result.rungs
     draw_estimates(left, sizes, [rung.rms_error for rung in rungs], BLUE, fmt="o-", label="error of one run")

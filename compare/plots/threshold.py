@@ -21,6 +21,8 @@ FAR = 10  # a threshold this many times beyond the values tried is named in the 
 def plot_threshold(result: Threshold) -> Figure:
     count = 1 + bool(result.generations) + 2 * (result.scan is not None)
     title = f"{threshold_setting(result)}\n{result.verdict} at the model's own values, where R0 = {rounded(result.r0)}"
+    if result.r0_number != result.r0:
+        title += f" for the users' share and {rounded(result.r0_number)} for their number"
     figure, axes = style.panels(count, title, note=result.model.caveat, columns=2, width=5.4)
     if result.scan is not None:
         _draw_scan(axes.pop(0), axes.pop(0), result, result.scan)

@@ -102,7 +102,7 @@ def scan(model: Model, variation: Variation, setting: Setting) -> Scan:
     number = (
         crossing(lambda each: next_generation(each).r0_number, model, name) if next_generation(model).growth else None
     )
-    values = tuple(sorted(values or _across(model, name, number if true is None else true)))
+    values = tuple(sorted(values or values_across(model, name, number if true is None else true)))
     seen: dict[float, fates.Fates] = {}
 
     def fates_at(value: float) -> fates.Fates:
@@ -139,7 +139,7 @@ def _theory(model: Model, name: str, value: float, index: str) -> tuple[float, f
         return r0(varied), takeoff_chances(varied)[index]
 
 
-def _across(model: Model, name: str, threshold: float | None) -> set[float]:
+def values_across(model: Model, name: str, threshold: float | None) -> set[float]:
     """Values at which R0 has each of the targets, as far as the parameter can take it there."""
     if threshold is None:
         raise InputError(

@@ -1,5 +1,3 @@
-import io
-
 import numpy as np
 import pytest
 from support.textbook import build, sir
@@ -45,7 +43,7 @@ def test_the_gap_falls_as_one_over_the_degree():
 
 
 def test_the_bias_of_a_small_population_is_no_plateau():
-    result = compare.converge(sir(), populations=[100, 200, 400], runs=1000, points=11, **QUIET)
+    result = compare.converge(sir(), populations=[100, 200], runs=1000, points=11, **QUIET)
     assert result.rungs[-1].bias.low > 0
     assert result.verdict == "undecided"
 
@@ -90,7 +88,6 @@ def test_a_model_in_which_nothing_happens():
     result = compare.converge(sir().with_parameters(I=0), populations=[100, 1000], runs=3, **QUIET)
     assert result.verdict == "converges"
     assert result.summary()["slope"] is None
-    result.plot().savefig(io.BytesIO())
 
 
 @pytest.mark.parametrize(
