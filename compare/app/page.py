@@ -25,7 +25,7 @@ def LivePage(menu: Menu) -> None:
     setup = solara.use_memo(lambda: lambda: menu.setup(accepted.current), [])
     drawn = solara.use_memo(threading.Event, [])
     town = solara.use_reactive(solara.use_memo(lambda: Town(setup, drawn), []))
-    finished = solara.use_reactive(0)
+    mounted = solara.use_reactive(True)
 
     def start_again(superseded: threading.Event) -> None:
         wanted = choices.value
@@ -41,10 +41,11 @@ def LivePage(menu: Menu) -> None:
                 refusal.set(f"These choices cannot be run: {error}. The earlier run is still shown.")
             return
         if not superseded.is_set():
-            accepted.current, ended = wanted, not town.value.running
-            town.set(made)
-            finished.set(finished.value + ended)  # SolaraViz keeps its buttons off after a run, until it is made anew
+            accepted.current = wanted
             refusal.set("")
+            mounted.set(town.value.running)  # after a run ends, SolaraViz keeps its buttons off until it is made anew
+            town.set(made)
+            mounted.set(True)
 
     making = solara.use_thread(start_again, [choices.value], intrusive_cancel=False)
     solara.Title("peerspread")
@@ -55,9 +56,9 @@ def LivePage(menu: Menu) -> None:
         if refusal.value or making.error:
             solara.Error(str(making.error or refusal.value), dense=True)
         Facts(town.value, drawn)
-        SolaraViz(
-            town, components=[People, Curves], model_params={"setup": setup, "drawn": drawn}, name="peerspread"
-        ).key(f"after {finished.value} runs")
+        if mounted.value:
+            arguments = {"setup": setup, "drawn": drawn}
+            SolaraViz(town, components=[People, Curves], model_params=arguments, name="peerspread")
     with solara.Sidebar():
         Parameters(menu, choices)
 

@@ -113,9 +113,9 @@ def _curves(sweeps: tuple[Sweep, ...]) -> str:
     subject = first.output if model.outputs else f"the number of {'users' if model.users else 'people'}"
     name = first.parameter + (f" ({model.about[first.parameter]})" if model.about.get(first.parameter) else "")
     text = (
-        f"In the mean of the runs, {subject} peaks at {figure(own.peak_of_mean.value)} near t = "
-        f"{figure(own.peak_of_mean_time.value, 3)}, against the ODE's {figure(own.ode_peak)} at t = "
-        f"{figure(own.ode_peak_time, 3)}. It depends most on {name}."
+        f"In the mean of the runs, {subject} is highest at t = {figure(own.peak_of_mean_time.value, 3)}, where it is "
+        f"{figure(own.peak_of_mean.value)}; the ODE has {figure(own.ode_peak)} at t = {figure(own.ode_peak_time, 3)}. "
+        f"It depends most on {name}."
     )
     if not 0 < own.total.value < math.inf:
         return text

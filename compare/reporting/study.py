@@ -194,8 +194,14 @@ class _Studies:
         names = choosing.leading_parameters(self.plan.model)
         if not names:
             raise InputError("No parameter of a flow moves the model's main output, so there is nothing to vary.")
-        options = self._options(100, 3 * len(names)) | {"points": self.points, "tolerance": self.tolerance}
-        return tuple(sweep(self.model, self.plan.community, vary=name, **options) for name in names)
+        return tuple(map(self._sweep, names))
+
+    def _sweep(self, name: str) -> Sweep:
+        own, community = self.model.parameters[name], self.plan.community
+        ends = [self.model.with_parameters(**{name: factor * own}) for factor in (0.5, 2)]
+        dearest = max((Plan(end, community, population=self.population, seed=0) for end in ends), key=choosing.cost)
+        options = self._options(100, 3 * choosing.PARAMETERS, dearest)
+        return sweep(self.model, community, vary=name, points=self.points, tolerance=self.tolerance, **options)
 
     def explanation(self) -> Explanation:
         self._needs_peers("a network would change nothing")

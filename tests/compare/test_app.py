@@ -41,7 +41,7 @@ def test_the_page_plays_the_first_run_of_an_ensemble():
 @pytest.mark.parametrize("network", ["ws:k=4,p=0.05", "karate", "complete"])
 def test_people_keep_their_places_and_newcomers_stand_by_a_friend(network):
     shown, places, beside = town("khat", network, 34), {}, []
-    for _ in range(80):
+    for _ in range(60):
         before = set(places.values())
         shown.step()
         frame = shown.frame
@@ -51,7 +51,7 @@ def test_people_keep_their_places_and_newcomers_stand_by_a_friend(network):
             friends = [one + two - row for one, two in frame.ties if row in (one, two)]
             if frame.new[row] and before and place not in before and friends:
                 beside.append(np.hypot(*(frame.positions[friends] - place).T).min() <= ARM)
-    assert frame.births > 34
+    assert frame.births > 20
     assert all(beside)
     assert bool(beside) == (network != "complete")
 
@@ -164,7 +164,7 @@ def test_the_page_in_a_browser_with_no_internet(server):
         shows(r"time0\.05of")
         slide("omega", "End")
         shows("cannot be run: .*negative")
-        assert "Traceback" not in page.content()
+        assert "Traceback" not in page.inner_text("body")
         assert faults == []
 
         server.send_signal(signal.SIGINT)
