@@ -24,7 +24,7 @@ def LivePage(menu: Menu) -> None:
     accepted = solara.use_ref(menu.first)  # the latest choices that made a run
     setup = solara.use_memo(lambda: lambda: menu.setup(accepted.current), [])
     drawn = solara.use_memo(threading.Event, [])
-    town = solara.use_reactive(solara.use_memo(lambda: Town(setup, drawn), []))
+    town: solara.Reactive[Town] = solara.use_reactive(solara.use_memo(lambda: Town(setup, drawn), []))
     mounted = solara.use_reactive(True)
 
     def start_again(superseded: threading.Event) -> None:

@@ -1,6 +1,7 @@
 """A frame as pictures: the people as SVG, which a browser draws quickly, and their counts as a figure."""
 
 from html import escape
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -69,7 +70,7 @@ class Chart:
         model = town.declaration
         groups = [list(model.compartments), *([name] for name in list(model.outputs)[:2])]
         self._figure, self._lines = Figure(figsize=(5.6, 5.6), dpi=120), list[Line2D]()
-        margins = {"left": 0.15, "right": 0.97, "top": 0.93, "bottom": 0.09, "hspace": 0.12}
+        margins: dict[str, Any] = {"left": 0.15, "right": 0.97, "top": 0.93, "bottom": 0.09, "hspace": 0.12}
         grid = self._figure.add_gridspec(len(groups), height_ratios=[2, 1, 1][: len(groups)], **margins)
         panels = grid.subplots(sharex=True, squeeze=False)[:, 0]
         for panel, names in zip(panels, groups, strict=True):

@@ -11,6 +11,7 @@ from abm.networks.network import Network
 
 ARM = 0.08  # a newcomer stands within this of a friend, in a picture that runs from -1 to 1
 _TRIES = 12
+_OFF_THE_PAGE = np.array([9.0, 9.0])  # so that there is always someone to keep away from
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
 
@@ -26,7 +27,7 @@ class Seating:
         newcomers = [node for node in graph if node not in self.positions]
         if not newcomers:
             return
-        taken = KDTree(np.array(list(self.positions.values()) or [(2.0, 2.0)]))
+        taken = KDTree([*self.positions.values(), _OFF_THE_PAGE])
         for node in newcomers:
             friends = [self.positions[each] for each in nx.all_neighbors(graph, node) if each in self.positions]
             spots = self._scatter(ARM) + self._rng.choice(friends, _TRIES) if friends else self._scatter(1)

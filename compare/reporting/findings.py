@@ -27,13 +27,14 @@ CAUSES = {
 
 def findings(report: Report) -> dict[str, str]:
     ladders = [each for each in (report.convergence, report.network_convergence) if each]
+    analysis, audit, explanation = report.analysis, report.audit, report.explanation
     sentences = {
         "ensemble": [_comparison(report.comparison)],
-        "r0": [report.analysis and _reproduction(report.analysis), report.audit and _audit(report.audit)],
+        "r0": [_reproduction(analysis) if analysis else "", _audit(audit) if audit else ""],
         "convergence": [_convergence(each) for each in ladders],
-        "threshold": [report.threshold and _threshold(report.threshold)],
-        "curves": [_curves(report.sweeps)] if report.sweeps else [],
-        "network": [report.explanation and _network(report.explanation, report.network)],
+        "threshold": [_threshold(report.threshold) if report.threshold else ""],
+        "curves": [_curves(report.sweeps) if report.sweeps else ""],
+        "network": [_network(explanation, report.network) if explanation else ""],
     }
     joined = {key: " ".join(part for part in parts if part) for key, parts in sentences.items()}
     return {key: text for key, text in joined.items() if text}

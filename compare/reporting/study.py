@@ -169,13 +169,15 @@ class _Studies:
         return audit(self.model)
 
     def comparison(self) -> Comparison:
-        options = self._options(500) | {"points": self.points, "tolerance": self.tolerance}
+        options = self._options(500)
+        options.update(points=self.points, tolerance=self.tolerance)
         return compare(self.model, self.plan.community, keep_runs=False, **options)
 
     def convergence(self, community: Community) -> Convergence:
         sizes = choosing.populations(community)
         top = Plan(self.model, community, population=sizes[-1], seed=self.plan.seed)
-        options = self._options(200, 1.3, top) | {"population": None, "points": self.points}
+        options = self._options(200, 1.3, top)
+        options.update(population=None, points=self.points)
         return converge(self.model, community, populations=sizes, tolerance=self.tolerance, **options)
 
     def network_convergence(self) -> Convergence:
