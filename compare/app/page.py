@@ -53,8 +53,9 @@ def LivePage(menu: Menu) -> None:
     with solara.Column(gap="4px", classes=["peerspread"]):
         Setting(menu, choices, None if town.value.resizable else round(town.value.declaration.population))
         solara.ProgressLinear(making.state == solara.ResultState.RUNNING)
-        if refusal.value or making.error:
-            solara.Error(str(making.error or refusal.value), dense=True)
+        with solara.Div():  # always there, since Solara knows what follows by its position
+            if refusal.value or making.error:
+                solara.Error(str(making.error or refusal.value), dense=True)
         Facts(town.value, drawn)
         if mounted.value:
             arguments = {"setup": setup, "drawn": drawn}

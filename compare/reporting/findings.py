@@ -83,6 +83,8 @@ def _reproduction(analysis: Analysis) -> str:
 
 def _audit(audit: Audit) -> str:
     holds, differs, unchecked = audit.counts.values()
+    if not holds + differs:
+        return "None of the paper's claims could be checked."
     text = f"Of the paper's claims, {holds} hold{'s' * (holds == 1)} and {differs} differ{'s' * (differs == 1)}"
     text += f" from what we compute{f'; {unchecked} could not be checked' * bool(unchecked)}."
     if any(claim.kind == "r0" and claim.verdict == "differs" for claim in audit.claims):

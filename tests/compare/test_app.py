@@ -141,7 +141,7 @@ def test_the_page_in_a_browser_with_no_internet(server):
         shows(r"time[2-9][.\d]*of")
         press("❚❚")
         press("Reset")
-        shows(r"time0of")
+        shows(r"time0(\.5)?of")  # Mesa's player may take one more step as it stops
 
         slide("beta", "Home")
         shows("R00by")
@@ -164,6 +164,8 @@ def test_the_page_in_a_browser_with_no_internet(server):
         shows(r"time0\.05of")
         slide("omega", "End")
         shows("cannot be run: .*negative")
+        page.locator(".curves img").wait_for()
+        shows(rf"alive{colours().total()}\d+ born")
         assert "Traceback" not in page.inner_text("body")
         assert faults == []
 
