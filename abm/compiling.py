@@ -6,9 +6,15 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from numba.core import event
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+# Casts for compiled code. numba spends time on every signed index in case it counts from the end, so hot indices are
+# unsigned. It turns the sum of a signed and an unsigned 64-bit number into a float, so other sums are signed.
+unsigned: Callable[[Any], int] = np.uint32  # type: ignore[assignment]
+signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
 
 def _jit(function: F, **options: Any) -> F:

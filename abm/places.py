@@ -59,7 +59,7 @@ class Places:
         if not self._origin.tied:
             return np.setdiff1d(self.living(), [place])
         start, degree = self._web.people[["start", "degree"]][place].item()
-        others = self._web.other[start : start + degree]
+        others = self._web.other[start : start + degree].view(np.int32)
         named = self._web.weights[LISTENER, start : start + degree] > 0 if self._web.weights.size else True
         return np.unique(others[named & (others != place) & (self.codes[others] != VACANT)])
 
@@ -67,7 +67,7 @@ class Places:
         """Who names whom among the living, with weights. Mutual ties come twice."""
         web, slots = self._web, int(self._web.tally["slots"][0])
         owner = np.repeat(np.arange(len(self.codes), dtype=np.int32), web.people["degree"][: len(self.codes)])
-        other, alive = web.other[:slots], self.codes != VACANT
+        other, alive = web.other[:slots].view(np.int32), self.codes != VACANT
         weight = web.weights[LISTENER, :slots] if web.weights.size else np.ones(slots)
         kept = alive[owner] & alive[other] & (owner != other) & (weight > 0)
         return owner[kept], other[kept], weight[kept] * self._origin.mean_weight

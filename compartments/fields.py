@@ -67,13 +67,13 @@ def choice(value: object, kind: str, known: Sequence[str] | Mapping[str, Any]) -
 
 def amount(value: object, what: str = "the value", *, positive: bool = False) -> float:
     """A finite number that is not negative, given as such or as text such as "0,5" or "1/365"."""
-    if isinstance(value, str):
+    if isinstance(typed := value, str):
         try:
-            value = parse_number(value)
+            value = parse_number(typed)
         except InputError:
-            if "," in value or parse(value).names:
+            if "," in typed or parse(typed).names:
                 raise
-            value = float(parse(value).evaluate({}))
+            value = float(parse(typed).evaluate({}))
     return number(value, what, positive=positive)
 
 

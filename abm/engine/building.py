@@ -11,7 +11,7 @@ from abm.networks.network import Network
 from compartments.errors import InputError
 
 LOG_SIZE = 2**14
-LARGE = 200_000  # slots; a smaller network stays in the processor's caches
+LARGE = 50_000  # slots; a smaller network stays in the processor's caches
 MOST_SLOTS = 2**31 - 1
 MOST_TIERS = 24
 _NO_LOG = np.empty(0, layout.EVENT)
@@ -84,15 +84,16 @@ def build_web(core: Core, network: Network, state: np.ndarray, traits: np.ndarra
         tally=tallies,
         state=state,
         people=people,
-        other=network.other if network.other.flags.writeable else network.other.copy(),
+        other=np.require(network.other, np.int32, ["C", "W"]).view(np.uint32),
+        twin=np.empty(0, np.uint32),
         weights=weights,
         running=np.empty_like(weights),
         traits=traits,
         model_of=np.empty(0, np.int32),
-        loose=np.empty((4, 0), np.int32),
+        loose=np.empty((4, 0), np.uint32),
         tiers=np.zeros(tiers, layout.TIER),
         lists=lists,
-        members=np.empty((states, places), np.int32),  # pages that are never written cost no memory
+        members=np.empty((states, places), np.uint32),  # pages that are never written cost no memory
         mass=np.zeros((states, 2)),
         exposure=np.zeros((peer_channels, places), layout.EXPOSURE),
         hazards=np.zeros((peer_channels, 2 * _leaves(places))),
@@ -129,15 +130,16 @@ def _make_room(tiers: np.ndarray, room: np.ndarray) -> None:
 
 
 def enlarged(core: Core, web: Web) -> Web:
-    """The same people and ties, in arrays with room for the network to double."""
+    """The same people and ties, in larger arrays. The first step is small, since most networks hardly grow."""
     tally = web.tally[0]
     places, slots, most = int(tally["places"]), int(tally["slots"]), int(tally["most_ties"])
-    if max(slots + most, 2 * places + 16 * MOST_TIERS) >= MOST_SLOTS:
+    factor = 1.25 if not len(web.twin) else 4 if max(slots, places) < 2**24 else 2
+    if max(slots + most, factor * places + 16 * MOST_TIERS) >= MOST_SLOTS:
         raise InputError(f"the network has grown to {places:,} people, the most that fit; shorten the horizon")
     tiers = _clone(web.tiers)
-    _make_room(tiers, 2 * tiers["size"] + 16)
-    place_room, slot_room = int(tiers["room"].sum()), min(2 * slots + most, MOST_SLOTS)
-    members = np.empty((len(web.members), place_room), np.int32)
+    _make_room(tiers, (factor * tiers["size"]).astype(np.int64) + 16)
+    place_room, slot_room = int(tiers["room"].sum()), min(int(factor * slots) + most + 1, MOST_SLOTS)
+    members = np.empty((len(web.members), place_room), np.uint32)
     for state in range(OUTSIDE, len(members)):
         for size, old, new in zip(web.lists["size"][state], web.tiers["offset"], tiers["offset"], strict=True):
             members[state, new : new + size] = web.members[state, old : old + size]
@@ -151,6 +153,7 @@ def enlarged(core: Core, web: Web) -> Web:
         state=_widened(web.state, places, place_room),
         people=_widened(web.people.view("V16"), places, place_room).view(layout.PERSON),
         other=_widened(web.other, slots, slot_room),
+        twin=_widened(web.twin, min(slots, len(web.twin)), slot_room),
         weights=_widened(web.weights, slots, slot_room) if web.weights.size else web.weights,
         running=_widened(web.running, slots, slot_room) if web.weights.size else web.running,
         traits=_widened(web.traits, places, place_room) if web.traits.size else web.traits,
@@ -166,7 +169,7 @@ def enlarged(core: Core, web: Web) -> Web:
 
 
 def _widened(array: np.ndarray, used: int, room: int) -> np.ndarray:
-    wider = np.empty((*array.shape[:-1], room), array.dtype)
+    wider = np.zeros((*array.shape[:-1], room), array.dtype)
     wider[..., :used] = array[..., :used]
     return wider
 

@@ -11,9 +11,11 @@ from abm.engine import exposure, loop, moves, roster
 from abm.engine.layout import OUTSIDE, VACANT, Core, Web
 from abm.engine.streams import STRIDE, exponential, scramble
 
+VERSION = fingerprint(Path(__file__).parent)
+
 
 def _doors(version: int) -> tuple[Callable[..., Any], ...]:
-    """Each door closes over ``version``, so that numba's cache notices a change anywhere in the engine."""
+    """Each door closes over ``version``, as the kernel does."""
 
     @kernel
     def seed_run(runs: np.ndarray, key: np.ndarray, index: int) -> None:
@@ -52,11 +54,6 @@ def _doors(version: int) -> tuple[Callable[..., Any], ...]:
                 exposure.start_tracking(web, core.channels[index], index - plain)
 
     @kernel
-    def advance(core: Core, web: Web | None, until: float, trials: int) -> int:
-        _ = version
-        return loop.run_trials(core, web, until, trials)
-
-    @kernel
     def interrupt(runs: np.ndarray, time: float) -> None:
         """Bring the run to ``time``, before its rates or its people are changed from outside."""
         _ = version
@@ -72,7 +69,8 @@ def _doors(version: int) -> tuple[Callable[..., Any], ...]:
                 moves.count(core, source, target, -1.0 if target == OUTSIDE else 0.0)
                 moves.move(core, web, place, source, target)
 
-    return seed_run, sort_into_tiers, populate, advance, interrupt, relocate
+    return seed_run, sort_into_tiers, populate, interrupt, relocate
 
 
-seed_run, sort_into_tiers, populate, advance, interrupt, relocate = _doors(fingerprint(Path(__file__).parent))
+seed_run, sort_into_tiers, populate, interrupt, relocate = _doors(VERSION)
+advance = loop.make_kernel(VERSION)

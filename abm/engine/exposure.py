@@ -6,32 +6,32 @@ hazards costs a visit to every friend of each person who joins or leaves the pee
 
 import numpy as np
 
-from abm.compiling import inlined, outlined
+from abm.compiling import inlined, outlined, unsigned
 from abm.engine.layout import LISTENER, NOBODY, TELLER, VACANT, Record, Web
-from abm.engine.roster import tie_weight, trait
+from abm.engine.roster import slots, tie_weight, trait
 from abm.engine.streams import STRIDE, uniform
 
 
 @outlined
 def _set_leaf(tree: np.ndarray, place: int, hazard: float) -> None:
-    node = len(tree) // 2 + place
+    node = unsigned(len(tree) // 2 + place)
     if tree[node] != hazard:
         tree[node] = hazard
         while node > 1:
-            hazard += tree[node ^ 1]
-            node >>= 1
+            hazard += tree[unsigned(node ^ 1)]
+            node = unsigned(node >> 1)
             tree[node] = hazard
 
 
 @outlined
 def draw_leaf(tree: np.ndarray, fraction: float) -> int:
     """A place, in proportion to its hazard."""
-    level, node = fraction * tree[1], 1
+    level, node = fraction * tree[1], unsigned(1)
     while node < len(tree) // 2:
         left = tree[2 * node]
         go_right = (level >= left) & (tree[2 * node + 1] > 0)
         level -= left * go_right
-        node = 2 * node + go_right
+        node = unsigned(2 * node + go_right)
     return node - len(tree) // 2
 
 
@@ -58,7 +58,7 @@ def _pull(web: Web, channel: Record, place: int, slot: int) -> float:
 def assess(web: Web, channel: Record, row: int, place: int) -> None:
     """Work out the exposure of someone in the channel's source, from their ties."""
     person, weight, friends, count = web.people[place], 0.0, 0.0, 0
-    for slot in range(person.start, person.start + person.degree):
+    for slot in slots(person):
         friend, listens = web.other[slot], tie_weight(web, LISTENER, slot)
         if friend != place and listens > 0:
             weight += _pull(web, channel, place, slot)
@@ -90,7 +90,7 @@ def follow_move(web: Web, channel: Record, row: int, place: int, old: int, new: 
     if peers == 0 and living == 0:
         return
     person = web.people[place]
-    for slot in range(person.start, person.start + person.degree):
+    for slot in slots(person):
         friend, tells = web.other[slot], tie_weight(web, TELLER, slot)
         if web.state[friend] == channel.source and friend != place and tells > 0:
             exposure = web.exposure[row, friend]
@@ -103,9 +103,9 @@ def follow_move(web: Web, channel: Record, row: int, place: int, old: int, new: 
 @outlined
 def follow_growth(web: Web, channel: Record, row: int, place: int) -> None:
     """Bring the hazards up to date after a new place has been spliced in."""
-    person = web.people[place]
-    for slot in range(person.start - 1, person.start + person.degree):
-        affected = web.other[slot] if slot >= person.start else place
+    ties = slots(web.people[place])
+    for slot in range(ties.start, ties.stop + 1):
+        affected = web.other[slot] if slot < ties.stop else place
         if web.state[affected] == channel.source:
             assess(web, channel, row, affected)
 
@@ -116,7 +116,7 @@ def draw_recruiter(web: Web, channel: Record, row: int, place: int) -> int:
     tally, person = web.tally[0], web.people[place]
     tally.credit += STRIDE
     level, recruiter = uniform(tally.credit) * web.exposure[row, place].weight, NOBODY
-    for slot in range(person.start, person.start + person.degree):
+    for slot in slots(person):
         pull = _pull(web, channel, place, slot)
         if pull > 0 and level >= 0:
             recruiter = web.other[slot]

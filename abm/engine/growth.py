@@ -7,12 +7,12 @@ directed network this is done apart for mutual and one-way ties, so that in- and
 
 import numpy as np
 
-from abm.compiling import inlined, outlined
+from abm.compiling import inlined, outlined, signed, unsigned
 from abm.engine import roster
 from abm.engine.layout import LISTENER, MUTUAL, NAMED, NAMES, TELLER, Record, Web
 from abm.engine.prefetch import prefetch
-from abm.engine.roster import tie_weight
-from abm.engine.streams import STRIDE, uniform
+from abm.engine.roster import slots, tie_weight
+from abm.engine.streams import STRIDE, below
 
 PATIENCE = 64  # tries to avoid a second tie between one pair; only a nearly complete network needs more
 
@@ -25,63 +25,62 @@ def _kind(web: Web, slot: int) -> int:
 @inlined
 def _is_tied(web: Web, person: Record, one: int, two: int) -> bool:
     found = False
-    for slot in range(person.start, person.start + person.degree):
+    for slot in slots(person):
         found |= (web.other[slot] == one) | (web.other[slot] == two)
     return found
 
 
 @inlined
-def _append(web: Web, person: Record, friend: int, listens: float, tells: float) -> None:
-    slot = person.start + person.degree
+def _append(web: Web, place: int, listens: float, tells: float) -> int:
+    """Give the newcomer one more slot, as a loose end, and return it."""
+    person = web.people[place]
+    slot = unsigned(person.start + person.degree)
     person.degree += 1
-    web.other[slot] = friend
+    web.other[slot], web.twin[slot] = place, slot + 1
     if web.weights.size:
         web.weights[LISTENER, slot], web.weights[TELLER, slot] = listens, tells
+    return slot
 
 
 @inlined
 def _join(web: Web, place: int, friend: int, slot: int) -> None:
     """Turn one of a friend's slots towards the newcomer. The tie keeps its weights."""
-    web.other[slot] = place
-    _append(web, web.people[place], friend, tie_weight(web, TELLER, slot), tie_weight(web, LISTENER, slot))
+    own = _append(web, place, tie_weight(web, TELLER, slot), tie_weight(web, LISTENER, slot))
+    web.other[slot], web.twin[slot] = place, own + 1
+    web.other[own], web.twin[own] = friend, slot + 1
 
 
 @inlined
-def _reverse(web: Web, owner: int, slot: int) -> int:
-    """The slot that holds the same tie from its other end."""
-    friend, found = web.people[web.other[slot]], 0
-    for back in range(friend.start, friend.start + friend.degree):
-        same = web.other[back] == owner
-        if web.weights.size:
-            same &= web.weights[LISTENER, back] == web.weights[TELLER, slot]
-            same &= web.weights[TELLER, back] == web.weights[LISTENER, slot]
-        found = back if same else found
-    return found
-
-
-@inlined
-def _foresee_owner(web: Web, ahead: int) -> int:
+def _count_tie(web: Web, slot: int) -> None:
     tally = web.tally[0]
-    return web.other[min(int(uniform(tally.splices, 2 * ahead) * tally.slot_range), tally.slots - 1)]
+    tally.living_ties += 2
+    tally.living_weight += tie_weight(web, LISTENER, slot) + tie_weight(web, TELLER, slot)
 
 
-@inlined
-def _foresee_slot(web: Web, ahead: int) -> int:
-    owner = web.people[_foresee_owner(web, ahead)]
-    return owner.start + int(uniform(web.tally[0].splices, 2 * ahead + 1) * owner.degree)
+@outlined
+def _find_twin(people: np.ndarray, other: np.ndarray, founders: int, slot: int) -> int:
+    """The other end of a tie of the starting network, by bisecting for its owner and searching the friend's ties."""
+    owner = 0
+    while founders > 1:
+        half = founders >> 1
+        owner += half * (people[unsigned(owner + half)].start <= slot)
+        founders -= half
+    twin = signed(people[other[slot]].start)
+    while other[twin] != owner:
+        twin += 1
+    return unsigned(twin)
 
 
 @inlined
 def _fetch_splices(web: Web) -> None:
-    """Take each of the next splices one step further along its chain of memory."""
+    """Take two of the next splices one step further along their chains of memory."""
     tally = web.tally[0]
-    prefetch(web.other, int(uniform(tally.splices, 20) * tally.slot_range))
-    prefetch(web.people, _foresee_owner(web, 8))
-    prefetch(web.other, _foresee_slot(web, 6))
-    prefetch(web.people, web.other[_foresee_slot(web, 4)])
-    friend = web.people[web.other[_foresee_slot(web, 2)]]
-    prefetch(web.other, friend.start)
-    prefetch(web.other, friend.start + friend.degree - 1)
+    slot = below(tally.slot_range, tally.splices, 10)
+    prefetch(web.other, slot)
+    prefetch(web.twin, slot)
+    twin = web.twin[min(below(tally.slot_range, tally.splices, 5), unsigned(tally.slots - 1))] - 1
+    prefetch(web.other, twin)
+    prefetch(web.twin, twin)
 
 
 @inlined
@@ -91,23 +90,19 @@ def _splice(web: Web, place: int, mutual: bool) -> None:
     while True:
         if tally.large:
             _fetch_splices(web)
-        # The far end of a random slot, and then any one of that person's slots, is a uniform draw with a known owner.
-        first, depth = int(uniform(tally.splices) * tally.slot_range), uniform(tally.splices, 1)
-        tally.splices += STRIDE + STRIDE
-        if first >= tally.slots:
+        slot = below(tally.slot_range, tally.splices)
+        tally.splices += STRIDE
+        if slot >= tally.slots or web.other[slot] == place or (_kind(web, slot) == MUTUAL) != mutual:
             continue
-        owner = np.int64(web.other[first])
-        slot = web.people[owner].start + int(depth * web.people[owner].degree)
-        friend = np.int64(web.other[slot])
-        if owner == place or friend == place or friend == owner or (_kind(web, slot) == MUTUAL) != mutual:
-            continue
+        twin = (
+            unsigned(web.twin[slot] - 1) if web.twin[slot] else _find_twin(web.people, web.other, tally.founders, slot)
+        )
+        owner, friend = web.other[twin], web.other[slot]
         tries += 1
-        if tries > PATIENCE or not _is_tied(web, web.people[place], owner, friend):
-            back = _reverse(web, owner, slot)
+        if twin != slot and (tries > PATIENCE or not _is_tied(web, web.people[place], owner, friend)):
             _join(web, place, owner, slot)
-            _join(web, place, friend, back)
-            tally.living_ties += 2
-            tally.living_weight += tie_weight(web, LISTENER, slot) + tie_weight(web, TELLER, slot)
+            _join(web, place, friend, twin)
+            _count_tie(web, slot)
             return
 
 
@@ -124,12 +119,11 @@ def _add_odd_end(web: Web, place: int, pattern: int) -> None:
             web.loose[match, waiting] = web.loose[match, last]
             tally.loose[match] -= 1
             _join(web, place, friend, slot)
-            tally.living_ties += 2
-            tally.living_weight += tie_weight(web, LISTENER, slot) + tie_weight(web, TELLER, slot)
+            _count_tie(web, slot)
             return
-    web.loose[kind, tally.loose[kind]] = person.start + person.degree
+    slot = _append(web, place, tie_weight(web, LISTENER, pattern), tie_weight(web, TELLER, pattern))
+    web.loose[kind, tally.loose[kind]] = slot
     tally.loose[kind] += 1
-    _append(web, person, place, tie_weight(web, LISTENER, pattern), tie_weight(web, TELLER, pattern))
 
 
 @inlined
@@ -137,12 +131,12 @@ def _tie_like(web: Web, place: int, founder: Record) -> None:
     """Give the newcomer as many ties of each kind as the founder has."""
     names = named = 0
     if web.weights.size:
-        for slot in range(founder.start, founder.start + founder.degree):
+        for slot in slots(founder):
             names += _kind(web, slot) == NAMES
             named += _kind(web, slot) == NAMED
     mutual, one_way = founder.degree - names - named, min(names, named)
     odd_mutual, odd_one_way = mutual % 2, abs(names - named)
-    for slot in range(founder.start, founder.start + founder.degree):
+    for slot in slots(founder):
         if odd_mutual + odd_one_way == 0:
             break
         if _kind(web, slot) == MUTUAL and odd_mutual:
@@ -173,9 +167,9 @@ def _is_cramped(web: Web, tier: Record) -> bool:
 def grow(web: Web, state: int) -> int:
     """Add a place, held by a newcomer in ``state``, and return it. Every other place must be held."""
     tally = web.tally[0]
-    place, founder = tally.places, int(uniform(tally.newcomers) * tally.founders)
+    place, founder = tally.places, below(tally.founders, tally.newcomers)
     tally.newcomers += STRIDE
-    prefetch(web.people, int(uniform(tally.newcomers) * tally.founders))
+    prefetch(web.people, below(tally.founders, tally.newcomers))
     person = web.people[place]
     person.start, person.degree = tally.slots, 0
     tally.slot_range = roster.steady_range(tally.slot_range, tally.slots)

@@ -6,12 +6,12 @@ from whichever end has fewer of them, and a tie that does not join the two compa
 
 import numpy as np
 
-from abm.compiling import inlined
+from abm.compiling import inlined, signed, unsigned
 from abm.engine import exposure
 from abm.engine.layout import LISTENER, NOBODY, TELLER, TOTAL, Core, Record, Web
 from abm.engine.prefetch import prefetch
 from abm.engine.roster import foresee, steady_range, strength, trait
-from abm.engine.streams import STRIDE, spare_uniform, uniform
+from abm.engine.streams import STRIDE, below, spare_uniform, uniform
 
 
 @inlined
@@ -41,7 +41,7 @@ def draw_pair(core: Core, web: Web, index: int) -> tuple[int, int]:
     if channel.tracked:
         mover = exposure.draw_leaf(web.hazards[row], spare_uniform(run))
         return mover, exposure.draw_recruiter(web, channel, row, mover) if core.log.size else NOBODY
-    end = np.int64(channel.end)
+    end = signed(channel.end)
     near, far = (channel.source, channel.peers) if end == LISTENER else (channel.peers, channel.source)
     owner, friend = _draw_tie(web, near, end)
     hit = friend != owner and web.state[friend] == far
@@ -76,25 +76,25 @@ def _draw_tie(web: Web, state: int, end: int) -> tuple[int, int]:
     group.range = steady_range(group.range, group.size)
     position, depth = group.size, 0.0
     while position >= group.size:
-        position, depth = int(uniform(group.ties) * group.range), uniform(group.ties, 1) * bound
+        position, depth = below(group.range, group.ties), uniform(group.ties, 1) * bound
         group.ties += STRIDE + STRIDE
     if tally.large:
         _fetch_ties(web, state, tier, bound)
-    owner = np.int64(web.members[state, web.tiers[tier].offset + position])
+    owner = signed(web.members[state, web.tiers[tier].offset + position])
     person = web.people[owner]
     if web.traits.size:
         depth /= trait(web, end, owner)
     if not depth < strength(web, end, person):
         return owner, owner
-    return owner, np.int64(web.other[_slot_at(web, end, person, depth)])
+    return owner, signed(web.other[unsigned(_slot_at(web, end, person, depth))])
 
 
 @inlined
 def _slot_at(web: Web, end: int, person: Record, depth: float) -> int:
     """The first of someone's ties at which their summed weight passes ``depth``."""
     if not web.weights.size:
-        return person.start + int(depth)
-    low, high = np.int64(person.start), person.start + person.degree - 1
+        return signed(person.start) + unsigned(depth)
+    low, high = signed(person.start), signed(person.start + person.degree) - 1
     while low < high:
         middle = (low + high) >> 1
         if web.running[end, middle] > depth:
@@ -111,8 +111,8 @@ def _fetch_ties(web: Web, state: int, tier: int, bound: float) -> None:
     prefetch(web.members, state * web.members.shape[1] + foresee(web, state, tier, stream, 6))
     prefetch(web.people, web.members[state, foresee(web, state, tier, stream, 4)])
     person = web.people[web.members[state, foresee(web, state, tier, stream, 2)]]
-    prefetch(web.other, person.start + int(uniform(stream, 3) * bound))
+    prefetch(web.other, person.start + below(bound, stream, 3))
     person = web.people[web.members[state, foresee(web, state, tier, stream, 0)]]
-    friend = web.other[min(person.start + int(uniform(stream, 1) * bound), web.tally[0].slots - 1)]
+    friend = web.other[min(person.start + below(bound, stream, 1), np.uint64(web.tally[0].slots - 1))]
     prefetch(web.state, friend)
     prefetch(web.people, friend)

@@ -32,10 +32,10 @@ RUN = _record(
     expiry="f8",  # when the envelope lapses
     span="f8",  # how long the last envelope was good for
     stale="?",  # whether the envelope must be worked out again
-    plain="i8",  # how many channels, at the front, do not depend on ties
+    plain="u4",  # how many channels, at the front, do not depend on ties
     events="i8",
-    logged="i8",
-    recorded="i8",
+    logged="u4",
+    recorded="u4",
     culprit="i8",  # the channel whose flow is bad
     clock="u8",  # this and the rest are random streams
     choices="u8",
@@ -89,9 +89,9 @@ TALLY = _record(
     splices="u8",
 )
 
-PERSON = _record(start="i4", degree="i4", position="i4", tier="i4")  # ties are other[start : start + degree]
-TIER = _record(offset="i8", room="i8", size="i8", bound=("f8", 2))  # people of like reach
-LIST = _record(size="i8", range="i8", people="u8", ties="u8")  # those of one state and tier, with two streams
+PERSON = _record(start="u4", degree="u4", position="u4", tier="u4")  # ties are other[start : start + degree]
+TIER = _record(offset="u4", room="u4", size="u4", bound=("f8", 2))  # people of like reach
+LIST = _record(size="u4", range="u4", people="u8", ties="u8")  # those of one state and tier, with two streams
 EXPOSURE = _record(weight="f8", friends="f8", count="i8")  # ties to peers, and the weight of all living friends
 
 
@@ -120,6 +120,7 @@ class Web(NamedTuple):
     state: np.ndarray  # [place]
     people: np.ndarray  # [place]
     other: np.ndarray  # [slot]: who is at the far end; a loose end points back at its owner
+    twin: np.ndarray  # [slot]: 1 + the slot at the tie's other end, or 0 until growth has touched it
     weights: np.ndarray  # [end, slot], or empty if every tie weighs 1 both ways
     running: np.ndarray  # [end, slot]: running sums of weights within each person's slots
     traits: np.ndarray  # [end, place]: susceptibility and influence, or empty

@@ -1,6 +1,8 @@
 """The kernel: one loop of trials, compiled once for head counts alone and once for people on a network."""
 
-from abm.compiling import inlined
+from collections.abc import Callable
+
+from abm.compiling import inlined, kernel, signed, unsigned
 from abm.engine import envelope, exposure, influence, moves
 from abm.engine.layout import ARRIVED, BAD_FLOW, BUSY, CRAMPED, NOBODY, OUTSIDE, TIME, Core, Record, Web
 from abm.engine.streams import STRIDE, exponential, uniform
@@ -23,7 +25,7 @@ def _choose(core: Core, level: float) -> int:
     index = 0
     for above in range(1, len(core.channels)):
         index += core.cumulative[above] <= level
-    return index
+    return signed(unsigned(index))
 
 
 @inlined
@@ -73,42 +75,47 @@ def _fire(core: Core, web: Web | None, index: int) -> None:
         run.stale = True
 
 
-@inlined
-def run_trials(core: Core, web: Web | None, until: float, trials: int) -> int:
-    """Run towards the time ``until``, for at most so many trials, and say why it stopped.
+def make_kernel(version: int) -> Callable[[Core, Web | None, float, int], int]:
+    """The kernel closes over ``version``, so that numba's cache notices a change anywhere in the engine."""
 
-    Stopping draws nothing and changes nothing, so the path does not depend on where or how often it stops.
-    """
-    run = core.run[0]
-    pause = 0.0  # no output time, expiry or end comes before this
-    for _ in range(trials):
-        if run.stale:
-            if web is not None:
-                influence.weigh_channels(core, web)
-            if not envelope.refresh(core):
+    @kernel
+    def advance(core: Core, web: Web | None, until: float, trials: int) -> int:
+        """Run towards the time ``until``, for at most so many trials, and say why it stopped.
+
+        Stopping draws nothing and changes nothing, so the path does not depend on where or how often it stops.
+        """
+        _, run = version, core.run[0]
+        pause = 0.0  # no output time, expiry or end comes before this
+        for _ in range(trials):
+            if run.stale:
+                if web is not None:
+                    influence.weigh_channels(core, web)
+                if not envelope.refresh(core):
+                    return BAD_FLOW
+                envelope.accumulate(core, 0)
+                pause = min(pause, run.expiry)
+            arrival = run.time + run.wait / run.rate
+            if not arrival < pause:
+                reached = min(until, run.expiry, arrival)
+                envelope.record(core, reached, 0 if web is None else web.tally[0].living_ties)
+                if reached == until:
+                    return ARRIVED
+                if reached == run.expiry:
+                    elapse(run, reached)
+                    continue
+                pause = min(until, run.expiry, core.times[run.recorded])
+            level = uniform(run.choices) * run.rate
+            index = _choose(core, level)
+            accepted = _accepts(core, index, level - core.cumulative[index], arrival)
+            if web is not None and web.tally[0].cramped and accepted:  # noqa: SIM102 (numba prunes only a lone test for None)
+                if core.channels[index].source == OUTSIDE and not moves.vacancies(core, web):
+                    return CRAMPED
+            run.choices += STRIDE
+            run.time, run.wait = arrival, exponential(run)
+            if accepted:
+                _fire(core, web, index)
+            elif run.culprit >= 0:
                 return BAD_FLOW
-            envelope.accumulate(core, 0)
-            pause = min(pause, run.expiry)
-        arrival = run.time + run.wait / run.rate
-        if not arrival < pause:
-            reached = min(until, run.expiry, arrival)
-            envelope.record(core, reached, 0 if web is None else web.tally[0].living_ties)
-            if reached == until:
-                return ARRIVED
-            if reached == run.expiry:
-                elapse(run, reached)
-                continue
-            pause = min(until, run.expiry, core.times[run.recorded])
-        level = uniform(run.choices) * run.rate
-        index = _choose(core, level)
-        accepted = _accepts(core, index, level - core.cumulative[index], arrival)
-        if web is not None and web.tally[0].cramped and accepted:  # noqa: SIM102 (numba prunes only a lone test for None)
-            if core.channels[index].source == OUTSIDE and not moves.vacancies(core, web):
-                return CRAMPED
-        run.choices += STRIDE
-        run.time, run.wait = arrival, exponential(run)
-        if accepted:
-            _fire(core, web, index)
-        elif run.culprit >= 0:
-            return BAD_FLOW
-    return BUSY
+        return BUSY
+
+    return advance

@@ -1,11 +1,11 @@
 """Carrying out one event: on the head counts, on the people, and in the log."""
 
-from abm.compiling import inlined
+from abm.compiling import inlined, unsigned
 from abm.engine import exposure, roster
 from abm.engine.growth import grow
 from abm.engine.layout import LISTENER, NOBODY, OUTSIDE, TELLER, TOTAL, VACANT, Core, Record, Web
 from abm.engine.roster import tie_weight
-from abm.engine.streams import STRIDE, uniform
+from abm.engine.streams import STRIDE, below
 
 
 @inlined
@@ -43,7 +43,7 @@ def draw_stranger(core: Core, web: Web, channel: Record, mover: int) -> int:
     others = core.values[channel.peers] - (channel.source == channel.peers)
     while others > 0:
         tally.credit += STRIDE
-        rank = int(uniform(tally.credit) * core.values[channel.peers])
+        rank = below(core.values[channel.peers], tally.credit)
         place = web.members[channel.peers, rank]  # without ties, everyone is in the first tier
         if place != mover:
             return place
@@ -54,7 +54,7 @@ def draw_stranger(core: Core, web: Web, channel: Record, mover: int) -> int:
 def count_ties(web: Web, place: int, times: int) -> None:
     """Add someone's ties to living people to the tally, so many ``times``: 2 as they arrive, -2 as they leave."""
     tally, person, ties, weight = web.tally[0], web.people[place], 0, 0.0
-    for slot in range(person.start, person.start + person.degree):
+    for slot in roster.slots(person):
         friend = web.other[slot]
         living = (web.state[friend] != VACANT) & (friend != place)
         ties += living
@@ -80,8 +80,8 @@ def move(core: Core, web: Web, place: int, source: int, target: int) -> int:
     if grows:
         place = grow(web, target)
     else:
-        roster.delist(web, place, source)
-        roster.enlist(web, place, target)
+        roster.delist(web, unsigned(place), source)
+        roster.enlist(web, unsigned(place), target)
     if source == OUTSIDE or target == OUTSIDE:
         if not grows:
             count_ties(web, place, 2 if source == OUTSIDE else -2)

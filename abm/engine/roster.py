@@ -6,12 +6,18 @@ whose reach is within a factor of two, and its bound is the greatest reach in it
 
 import numpy as np
 
-from abm.compiling import inlined
+from abm.compiling import inlined, signed, unsigned
 from abm.engine.layout import LISTENER, TELLER, Record, Web
 from abm.engine.prefetch import prefetch
-from abm.engine.streams import STRIDE, uniform
+from abm.engine.streams import STRIDE, below
 
 BOUND_GRAIN = 1024  # bounds are multiples of 1 / this, so that their sums carry no rounding error
+
+
+@inlined
+def slots(person: Record) -> range:
+    """Where someone's ties are."""
+    return range(signed(person.start), signed(person.start) + signed(person.degree))
 
 
 @inlined
@@ -28,7 +34,7 @@ def trait(web: Web, end: int, place: int) -> float:
 @inlined
 def strength(web: Web, end: int, person: Record) -> float:
     if web.weights.size and person.degree:
-        return web.running[end, person.start + person.degree - 1]
+        return web.running[end, unsigned(person.start + person.degree - unsigned(1))]
     return float(person.degree)
 
 
@@ -42,7 +48,7 @@ def sum_weights(web: Web, person: Record) -> None:
     if web.weights.size:
         for end in (LISTENER, TELLER):
             total = 0.0
-            for slot in range(person.start, person.start + person.degree):
+            for slot in slots(person):
                 total += web.weights[end, slot]
                 web.running[end, slot] = total
 
@@ -97,6 +103,7 @@ def steady_range(last: int, size: int) -> int:
     Drawing from it, and again on overshooting, is uniform. Unlike a draw from ``size`` itself, it lands on the same
     position after the list has grown or shrunk a little, so the position can be foreseen.
     """
+    last, size = signed(last), signed(size)
     return last if size <= last <= size + (size >> 5) else size + (size >> 6)
 
 
@@ -104,7 +111,7 @@ def steady_range(last: int, size: int) -> int:
 def foresee(web: Web, state: int, tier: int, stream: np.uint64, ahead: int) -> int:
     """The index into a state's members that a later draw will probably give."""
     group = web.lists[state, tier]
-    return web.tiers[tier].offset + min(int(uniform(stream, ahead) * group.range), group.size - 1)
+    return unsigned(web.tiers[tier].offset + min(below(group.range, stream, ahead), unsigned(group.size - 1)))
 
 
 @inlined
@@ -112,7 +119,7 @@ def draw_person(web: Web, state: int, count: float) -> int:
     """One of the ``count`` places in a state, uniformly."""
     tally = web.tally[0]
     tally.tiers += STRIDE
-    rank, tier = int(uniform(tally.tiers) * count), 0
+    rank, tier = signed(below(count, tally.tiers)), 0
     while rank >= web.lists[state, tier].size:
         rank -= web.lists[state, tier].size
         tier += 1
@@ -120,7 +127,7 @@ def draw_person(web: Web, state: int, count: float) -> int:
     group.range = steady_range(group.range, group.size)
     position = group.size
     while position >= group.size:
-        position = int(uniform(group.people) * group.range)
+        position = below(group.range, group.people)
         group.people += STRIDE
     if tally.large:
         _fetch_people(web, state, tier)
@@ -138,4 +145,4 @@ def _fetch_people(web: Web, state: int, tier: int) -> None:
     if web.tally[0].turnover:
         person = web.people[web.members[state, foresee(web, state, tier, stream, 0)]]
         prefetch(web.other, person.start)
-        prefetch(web.other, person.start + person.degree - 1)
+        prefetch(web.other, person.start + person.degree)

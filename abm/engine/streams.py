@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from abm.compiling import inlined, outlined
+from abm.compiling import inlined, outlined, signed, unsigned
 from abm.engine.layout import Record
 
 STRIDE = np.uint64(0x9E3779B97F4A7C15)
@@ -25,13 +25,19 @@ def scramble(z: np.uint64) -> np.uint64:
 
 @inlined
 def _fraction(word: np.uint64) -> float:
-    return float(np.int64(word >> np.uint64(11))) * 2.0**-53
+    return float(signed(word >> np.uint64(11))) * 2.0**-53
 
 
 @inlined
 def uniform(stream: np.uint64, ahead: int = 0) -> float:
     """The stream's next number in [0, 1), or a later one. The caller moves the stream on by ``STRIDE``."""
     return _fraction(scramble(stream + np.uint64(ahead) * STRIDE))
+
+
+@inlined
+def below(count: float, stream: np.uint64, ahead: int = 0) -> int:
+    """Like :func:`uniform`, for a whole number below ``count``."""
+    return unsigned(uniform(stream, ahead) * count)
 
 
 @inlined
@@ -59,7 +65,7 @@ def exponential(run: Record) -> float:
     """The clock's next unit exponential."""
     run.clock += STRIDE
     word = scramble(run.clock)
-    layer = np.int64(word & np.uint64(_LAYERS - 1))
+    layer = signed(word & np.uint64(_LAYERS - 1))
     x = _fraction(word) * _EDGES[layer]
     return x if x < _EDGES[layer + 1] else _overhang(run, layer, x)
 
