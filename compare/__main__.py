@@ -1,3 +1,3 @@
-from compare.cli.main import main
+from compare.cli.main import program
 
-main()
+program()

@@ -1,5 +1,7 @@
 """The ``peerspread`` program. Commands import the numerical libraries only when they run, so help is quick."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -88,6 +90,13 @@ def _abandon() -> None:
     hint = "; add --resume to the same command to go on" if options.get("out") and "resume" in options else ""
     print(f"\ninterrupted{hint}", file=sys.stderr, flush=True)
     os._exit(INTERRUPTED)
+
+
+def program() -> None:
+    """The installed command: :func:`main`, in a process that it may tune and then leave without tidying."""
+    gc.set_threshold(100_000)  # importing makes many objects and no garbage
+    atexit.register(gc.freeze)
+    main()
 
 
 def main() -> None:

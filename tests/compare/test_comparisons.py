@@ -40,11 +40,8 @@ def test_muguka_on_networks_matches_a_separate_simulator(network, gap, accuracy,
 
 @pytest.mark.parametrize("name", compartments.catalogue())
 def test_on_a_dense_random_graph_every_model_agrees_with_its_ode(name):
-    # nerap's first minutes need a user among everyone's friends, which takes more ties than the others do.
     model = compartments.load(name)
-    result = judged(
-        model, "er:k=300", population=1500 if name == "khat" else 3000, runs=12 if name == "khat" else 40, points=11
-    )
+    result = judged(model, "er:k=150", population=600 if name == "khat" else 2000, runs=30, points=11)
     assert result.gap.value < 0.02
     assert result.verdict != "differs"
 

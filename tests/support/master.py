@@ -1,4 +1,4 @@
-"""The master equation of a few people on a graph, written from the tie rule alone and sharing no code with the engine."""
+"""The master equation of a few people on a graph, from the tie rule alone: it shares no code with the engine."""
 
 import itertools
 

@@ -1,0 +1,41 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+# uv installs the same packages as pip, many times faster.
+INSTALL = $(BIN)/python -m uv pip install --quiet --python $(BIN)/python
+
+.PHONY: demo test lint bench experiments
+
+demo: $(VENV)/.core
+	$(BIN)/peerspread compare muguka --network er:k=10 --seed 1 --out results/demo --overwrite
+	$(BIN)/peerspread report muguka --network er:k=10 --seed 1 --out results/demo --overwrite
+
+test: $(VENV)/.test
+	$(BIN)/python -m pytest -n auto --dist loadgroup
+
+lint: $(VENV)/.test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/.bench
+	$(BIN)/python benchmarks/peers.py
+	$(BIN)/python benchmarks/scale.py
+	$(BIN)/python benchmarks/commands.py
+	$(BIN)/python benchmarks/networks.py
+
+experiments: $(VENV)/.control
+	$(BIN)/python -m experiments
+
+$(VENV)/.made:
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet uv
+	@touch $@
+
+$(VENV)/.core: pyproject.toml $(VENV)/.made
+	$(INSTALL) --editable .
+	@touch $@
+
+$(VENV)/.test $(VENV)/.bench $(VENV)/.control: $(VENV)/.%: pyproject.toml $(VENV)/.made
+	$(INSTALL) --editable ".[$*]"
+	@touch $@
