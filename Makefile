@@ -3,6 +3,8 @@ VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 # uv installs the same packages as pip, many times faster.
 INSTALL = $(BIN)/python -m uv pip install --quiet --python $(BIN)/python
+# uv leaves Python to cache bytecode on first import, without which every start is slow.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint bench experiments
 

@@ -50,7 +50,7 @@ def _reproduction(result: Threshold) -> str:
     if result.printed_r0 is not None:
         text += f" The paper's formula gives {figure(result.printed_r0)}."
     if result.network_r0 is not None:
-        text += f" On a random network with these degrees, the pair approximation gives {figure(result.network_r0)}."
+        text += f" On a random network with these degrees and no place vacant, the pair approximation gives {figure(result.network_r0)}."
     return text
 
 
