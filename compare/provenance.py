@@ -1,11 +1,12 @@
 """What it takes to repeat a result."""
 
 import platform
-from importlib import metadata
 
 
 def versions() -> dict[str, str]:
     """The versions of Python and of the packages that a result depends on."""
+    from importlib import metadata
+
     found = {"python": platform.python_version()}
     for package in ("peerspread", "numpy", "scipy", "numba", "mesa", "networkx"):
         try:

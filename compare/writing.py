@@ -7,7 +7,6 @@ import json
 import math
 import os
 import re
-import secrets
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -17,7 +16,7 @@ from compartments.errors import InputError
 
 def write_files(files: Mapping[Path, bytes]) -> None:
     """Write every file under a temporary name, and only then give them all their real names."""
-    drafts = {path: path.with_name(f".{secrets.token_hex(6)}.part") for path in files}
+    drafts = {path: path.with_name(f".{os.urandom(6).hex()}.part") for path in files}
     path = Path()
     try:
         for path, draft in drafts.items():

@@ -1,9 +1,11 @@
 """The ``compare`` command."""
 
+import sys
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from compare.cli import painter
 from compare.cli.options import ModelOptions, Points, Population
 from compare.cli.output import Findings, Output, Table
 from compare.cli.running import NetworkOptions, RunOptions, Runs, Tolerance
@@ -25,6 +27,8 @@ def compare(
     contacts: NetworkOptions,
 ) -> None:
     """Run an ensemble and judge it against the ODE."""
+    if output.saves_one_figure and "numba" not in sys.modules:
+        painter.start("compare.plots.comparison")
     from compare import comparisons
     from compare.storage import runs_bytes
 

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from typer import Option
 
 from compare import writing
+from compare.cli import painter
 from compare.telling import paragraph
 from compartments.errors import InputError
 
@@ -51,6 +52,10 @@ class Output:
         Literal["png", "pdf", "svg", "none"],
         Option(help="Without --out or --json, the main figure is saved in the current folder."),
     ] = "png"
+
+    @property
+    def saves_one_figure(self) -> bool:
+        return self.out is None and not self.as_json and self.figure_format != "none"
 
     def reserve(self, command: str) -> None:
         """Refuse, before any work is done, a folder that cannot take this command's results."""
@@ -105,13 +110,13 @@ class Output:
 
     def _save_figure(self, command: str, findings: Findings) -> str:
         kind = self.figure_format
-        if self.as_json or kind == "none" or "" not in findings.figures:
+        if not self.saves_one_figure or "" not in findings.figures:
             return ""
         stem = "-".join(["peerspread", *([writing.file_stem(findings.model.name)] if findings.model else []), command])
         names = (Path(f"{stem}{f'-{n}' if n > 1 else ''}.{kind}") for n in itertools.count(1))
         path = next(name for name in names if not os.path.lexists(name))
         try:
-            writing.write_files({path: writing.figure_bytes(findings.figures[""](), kind)})
+            writing.write_files({path: painter.paint(findings.figures[""], kind)})
         except InputError as error:
             warnings.warn(f"no figure was saved ({error}); choose a folder with --out", stacklevel=1)
             return ""

@@ -35,6 +35,7 @@ def plot_comparison(result: Comparison) -> Figure:
         if panel.get_autoscaley_on():
             style.counts_axis(panel)
     style.legend(axes[0], entries[0])
+    style.fix_margins(figure)
     return figure
 
 
@@ -50,9 +51,11 @@ def _draw_variable(panel: Axes, result: Comparison, name: str, paths: np.ndarray
     if result.survivors is not None:
         entries.append((panel.plot(time, result.survivors.mean[name], "-.", color=colour)[0], "mean of survivors"))
     if "noise_sd" in curves:
-        # Where the approximation fails it may be vast, so it gets no say in the axis.
-        style.counts_axis(panel)
         edges = result.ode[name][:, None] + 1.96 * curves["noise_sd"][:, None] * [-1, 1]
+        # Where the approximation fails it may be vast, so it gets little say in the axis.
+        panel.update_datalim([(0, min(np.nan_to_num(edges).max(), 1.2 * panel.dataLim.y1))])
+        panel.autoscale_view()
+        style.counts_axis(panel)
         entries.append((panel.plot(time, edges, color=style.GREY, linewidth=0.6)[0], "linear noise, 95%"))
     panel.set_title(style.label(model, name), fontsize=10)
     panel.set_ylabel(style.value_label(model, name))

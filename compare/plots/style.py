@@ -71,11 +71,39 @@ def panels(count: int, title: str, *, note: str = "", columns: int = 3, width: f
     return figure, axes
 
 
+def fix_margins(figure: Figure) -> None:
+    """Give plain panels set margins. Fitting them measures every label, which doubles the time to draw.
+
+    Panel titles must be on one line. Call it once the panels are drawn.
+    """
+    width, height = figure.get_size_inches()
+    rows, columns = figure.axes[0].get_gridspec().get_geometry()  # type: ignore[union-attr]
+    title, note = figure.get_suptitle().count("\n") + 1, len(figure.get_supxlabel().splitlines())
+    longest = max(len(_thousands(float(f"{limit:.2g}"))) for axes in figure.axes for limit in axes.get_ylim())
+    left, top, bottom = 0.5 + 0.09 * max(longest, 4), 0.5 + 0.2 * title, 0.65 + 0.14 * note
+    across, down = left + 0.1, 0.85
+    figure.set_layout_engine(None)
+    figure.subplots_adjust(
+        left=left / width,
+        right=1 - 0.25 / width,
+        top=1 - top / height,
+        bottom=bottom / height,
+        wspace=across * columns / (width - left - 0.25 - across * (columns - 1)),
+        hspace=down * rows / (height - top - bottom - down * (rows - 1)),
+    )
+    for axes in figure.axes:
+        axes.set_title(axes.get_title(), y=1, fontsize=10)  # a set height spares measuring the axis again
+
+
+def _thousands(value: float, position: object = None) -> str:
+    return f"{value:,.0f}" if 1e3 <= abs(value) < 1e9 else f"{value:g}"
+
+
 def counts_axis(axes: Axes) -> None:
     """Start the y axis at zero, unless values lie below it, and mark it in thousands."""
     if np.isfinite(axes.dataLim.y0) and axes.dataLim.y0 >= 0:
         axes.set_ylim(0, None if axes.dataLim.y1 > 0 else 1)
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"{y:,.0f}" if 1e3 <= abs(y) < 1e9 else f"{y:g}"))
+    axes.yaxis.set_major_formatter(FuncFormatter(_thousands))
 
 
 def legend(axes: Axes, entries: Sequence[tuple[Artist, str]] | None = None, **options: Any) -> None:

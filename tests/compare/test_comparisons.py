@@ -10,6 +10,7 @@ import pytest
 import compare
 import compartments
 from compare import comparisons, gaps
+from compare.cli import painter
 from compare.statistics import Moments
 from compartments import Model, Transition
 
@@ -173,6 +174,14 @@ def test_without_a_folder_it_prints_a_verdict_and_keeps_each_figure(cli, tmp_pat
 def test_bad_input_gets_one_message_and_leaves_nothing_behind(cli, tmp_path, words, cause):
     assert cause in cli("compare", *words.split(), "--out", "results").refusal
     assert not list(tmp_path.iterdir())
+
+
+def test_a_figure_drawn_by_a_second_process_is_the_same():
+    result = judged(MUGUKA, runs=5, points=5)
+    painter.start("compare.plots.comparison")
+    started = list(painter._waiting)
+    assert painter.paint(result.plot, "png") == painter.paint(result.plot, "png")
+    assert all(process.returncode == 0 for process in started)
 
 
 def test_help_loads_no_numerical_library():
