@@ -1,5 +1,6 @@
 """How many people start in each compartment, and in which places."""
 
+import warnings
 from collections import Counter
 
 import numpy as np
@@ -31,15 +32,22 @@ def fit(model: Model, community: Community, population: int | None = None) -> Mo
         population = round(model.population)
     if (population or model.population) > MOST_PEOPLE:
         raise InputError(f"the population can be at most {MOST_PEOPLE:.0e}")
-    if population is not None and (model.population or community.nodes is None):
-        model = model.with_population(population)
     if community.states is not None:
-        with fields.at("the starting states (the node attribute 'state')"):
-            counts = Counter(fields.choice(str(s), "compartment", model.compartments) for s in community.states)
-        model = model.with_parameters(**{name: counts[name] for name in model.compartments})
+        model = _with_states(model, community.states)
+    elif population is not None and (model.population or community.nodes is None):
+        model = model.with_population(population)
     if community.placement != "random" and not model.users:
         raise InputError(f"the placement {community.placement!r} needs users, and {model.name} has no peer transition")
     return model
+
+
+def _with_states(model: Model, states: np.ndarray) -> Model:
+    with fields.at("the starting states (the node attribute 'state')"):
+        counts = Counter(fields.choice(str(state), "compartment", model.compartments) for state in states)
+    if model.population:
+        with warnings.catch_warnings(action="ignore"):  # the rounded counts are replaced at once
+            model = model.with_population(len(states))
+    return model.with_parameters(**{name: counts[name] for name in model.compartments})
 
 
 def place(model: Model, community: Community, network: Network, rng: np.random.Generator) -> np.ndarray:

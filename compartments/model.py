@@ -153,6 +153,7 @@ class Model:
         if self.population == 0:
             raise InputError(f"{self.name} starts with nobody, so it cannot be scaled to a population")
         counts = Frozen(scaling.apportion(self.compartments, population))
+        scaling.warn_if_users_are_lost(self, counts)
         scale = self.scale * (population / self.population)
         scenario = self.scenario
         if scenario is not None and self.scenarios[scenario].keys() & counts.keys():

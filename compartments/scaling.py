@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING
@@ -24,6 +25,19 @@ def apportion(counts: Mapping[str, float], population: int) -> dict[str, float]:
     for name in sorted(quotas, key=lambda name: seats[name] - quotas[name])[: population - sum(seats.values())]:
         seats[name] += 1
     return {name: float(count) for name, count in seats.items()}
+
+
+def warn_if_users_are_lost(model: Model, counts: Mapping[str, float]) -> None:
+    """Runs that start with no users agree with their ODE, and so would pass for a check of the model."""
+    name = max(model.users, key=model.compartments.__getitem__, default=None)
+    if name is None or not model.compartments[name] or any(counts[each] for each in model.users):
+        return
+    enough = model.population / model.compartments[name]
+    warnings.warn(
+        f"among {sum(counts.values()):,.0f} people, the starting users round to zero: only 1 person in {enough:,.0f} "
+        f"starts in {name}. Use more people, raise {name} with --set, or say who starts where with --states",
+        stacklevel=3,
+    )
 
 
 def scale_flow(flow: Expression, model: Model) -> Expression:

@@ -1,6 +1,7 @@
 """The ``peerspread`` program. Commands import the numerical libraries only when they run, so help is quick."""
 
 import atexit
+import functools
 import gc
 import io
 import os
@@ -72,8 +73,11 @@ def _program(
     """Run a paper's compartment model as people on a network, and check its ODE against them."""
 
 
-def _print_note(message: Warning | str, *details: Any, **more: Any) -> None:
-    print(f"note: {message}", file=sys.stderr)
+def _print_note(said: set[str], message: Warning | str, *details: Any, **more: Any) -> None:
+    """Once only, although each study of a report may raise it."""
+    if str(message) not in said:
+        said.add(str(message))
+        print(f"note: {message}", file=sys.stderr)
 
 
 def _tidy_up() -> None:
@@ -105,7 +109,7 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8")  # a redirected Windows console cannot otherwise take Greek names
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # matrices here are small, and the runs need the cores
     with warnings.catch_warnings():
-        warnings.showwarning = _print_note
+        warnings.showwarning = functools.partial(_print_note, set())
         try:
             app(prog_name="peerspread")
         except (InputError, MemoryError) as error:

@@ -62,6 +62,8 @@ def _comparison(result: Comparison) -> str:
         f"{opening} Over {result.runs:,} runs of {result.model.population:,.0f} people, the mean strays from it by at "
         f"most {_share(result.gap, 'the population')}; up to {_percent(result.tolerance)} counts as agreement."
     )
+    if result.model.users and not any(result.ode[name].any() for name in result.model.users):
+        text += " But this tests nothing about use: these runs start with no users, and none arise."
     if result.survivors and result.verdict != "agrees" and result.survivors.gap.value < result.gap.value / 2:
         text += " Most of that comes from runs in which use dies out early, which an ODE cannot do."
     return text
