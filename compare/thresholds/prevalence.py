@@ -17,11 +17,13 @@ from compartments.model import Model
 from compartments.results import output_times
 from ode.analysis.dynamics import Dynamics
 from ode.analysis.equilibria import equilibria
+from ode.solving import Trajectory
 
 MOST_RUNS = 40
 FIRST_SHARE = 0.05  # of users, to start from where the ODE has no endemic state
 RELAXATIONS = 3  # a run lasts so many of the ODE's slowest time scale, within the next two limits
 EVENTS_PER_PERSON, MOST_GROWTH = 100, 20
+MOST_DOUBLINGS = 6
 
 
 class Prevalence(NamedTuple):
@@ -67,7 +69,10 @@ def long_run(
     pace = float(system.flows(counts).sum() / counts.sum())
     speeds = [slowest / RELAXATIONS, pace / EVENTS_PER_PERSON, rest.growth / math.log(MOST_GROWTH)]
     until = 1 / max(speeds) if max(speeds) > 0 else model.horizon
-    start = free.with_parameters(**dict(zip(system.names, counts.tolist(), strict=True))).with_horizon(until)
+    start = free.with_parameters(**dict(zip(system.names, counts.tolist(), strict=True)))
+    if not rest.growth and rest.stability == "unstable" and all(each.kind != "endemic" for each in rests):
+        until = _after_the_wave(start, until)
+    start = start.with_horizon(until)
     size = community.nodes or max(round(counts.sum()), _fewest(community))
     plan = Plan(start, community, population=size, seed=seed, times=output_times(until, 201)[100:])
     work = Workload(pace * until * size, size * math.exp(max(rest.growth, 0) * until))
@@ -75,6 +80,16 @@ def long_run(
     shares = ends["share"][ends["lasted"]]
     observed = Estimate(*np.clip(mean_of(shares), 0, 1).tolist()) if len(shares) else Estimate(0.0, 0.0, 0.0)
     return Prevalence(predicted, observed, float(ends["lasted"].mean()), until)
+
+
+def _after_the_wave(start: Model, until: float) -> float:
+    """Use that spreads but has no endemic state, as in a closed SIR, is a wave: wait until it is over by half time."""
+    for _ in range(MOST_DOUBLINGS):
+        curves = Trajectory(start.with_horizon(until)).curves(np.array([until / 2, until]))
+        if max(sum(curves[name] for name in start.users)) < 1:
+            break
+        until *= 2
+    return until
 
 
 def _fewest(community: Community) -> int:
