@@ -28,13 +28,15 @@ def percent(share: float) -> str:
     return f"{100 * share:.{digits}g}%"
 
 
+def people(count: float) -> str:
+    return f"{figure(count)} {'person' if figure(count) == '1' else 'people'}"
+
+
 def setting(model: "Model", network: str, runs: int, seed: int) -> str:
     """What was run, for a heading or a title."""
     where = ", well mixed" if network == "mixed" else f" on {network}"
     scenario = f" ({model.scenario})" if model.scenario else ""
-    return (
-        f"{model.name}{scenario}{where}: {model.population:,.0f} people, {runs:,} run{'s' * (runs != 1)}, seed {seed}"
-    )
+    return f"{model.name}{scenario}{where}: {people(model.population)}, {runs:,} run{'s' * (runs != 1)}, seed {seed}"
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -1,5 +1,6 @@
 """The ``threshold`` command."""
 
+import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated
 
@@ -37,6 +38,8 @@ def threshold(
     """Start from one user, and check the chance of take-off and R0."""
     from compare.thresholds import study
 
+    if source.horizon is not None:
+        warnings.warn("--horizon had no effect, since each run goes on until its fate is clear", stacklevel=1)
     result = study.threshold(
         source.load(),
         contacts.load(),

@@ -147,6 +147,8 @@ def _pairing(result: Appraisal) -> str:
     if not gains:
         return ""
     span = " to ".join(dict.fromkeys(figure(gain, 2) for gain in (min(gains), max(gains))))
+    if span == "1":
+        return ""
     return f"Without shared random numbers, the intervals of the net savings would be {span} times as wide."
 
 

@@ -6,7 +6,7 @@ from compare.telling import Table, Telling
 from compare.thresholds import seeding
 from compare.thresholds.scanning import Scan
 from compare.thresholds.study import Threshold
-from compare.wording import figure, interval, percent
+from compare.wording import figure, interval, people, percent
 from compartments.claims import r0_claim
 from ode.analysis.dynamics import varies_in_time
 
@@ -14,7 +14,7 @@ from ode.analysis.dynamics import varies_in_time
 def threshold_setting(result: Threshold) -> str:
     where = ", well mixed" if result.network == "mixed" else f" on {result.network}"
     return (
-        f"{result.model.name}{where}: one {result.index} among {result.population:,} people, "
+        f"{result.model.name}{where}: one {result.index} among {people(result.population)}, "
         f"{result.runs:,} run{'s' * (result.runs != 1)}, seed {result.seed}"
     )
 
@@ -50,7 +50,10 @@ def _reproduction(result: Threshold) -> str:
     if result.printed_r0 is not None:
         text += f" The paper's formula gives {figure(result.printed_r0)}."
     if result.network_r0 is not None:
-        text += f" On a random network with these degrees and no place vacant, the pair approximation gives {figure(result.network_r0)}."
+        text += (
+            " On a random network with these degrees and no place vacant, the pair approximation gives "
+            f"{figure(result.network_r0)}."
+        )
     return text
 
 
@@ -89,7 +92,10 @@ def _depletion(result: Threshold) -> str:
             'the count. "Without depletion" corrects for that shortage in the population as a whole.'
         )
     if result.network not in ("mixed", "complete") and result.generations:
-        text += " What then still differs from the expected number is the network's effect: friends are soon used up."
+        text += (
+            f" What {'then still ' * bool(lowered)}differs from the expected number is the network's effect: friends "
+            "are soon used up, while those with many friends are reached first."
+        )
     return text.strip()
 
 
@@ -128,7 +134,7 @@ def _setup(result: Threshold) -> str:
     own, parts = seeding.own_size(result.model.at(result.time)), []
     if abs(own - result.population) >= 1:
         parts.append(
-            f"The model's own use-free state has {figure(own)} people. Its flows are scaled to {result.population:,}, "
+            f"The model's own use-free state has {people(own)}. Its flows are scaled to {result.population:,}, "
             "which leaves R0 as it is."
         )
     if result.r0_number > result.r0 and result.network in ("mixed", "complete"):

@@ -124,7 +124,7 @@ def describe(system: Dynamics, counts: Array) -> Equilibrium:
             growth=float(system.growth(counts)) if system.shares else 0.0,
             kind=kind if counts.any() else "empty",
             stability=stability.classify(system, counts, values),
-            jacobian=system.jacobian(counts) + 0.0,
+            jacobian=_without_dust(system.jacobian(counts)),
             eigenvalues=values,
             outputs=_outputs(system, counts),
         )
@@ -157,3 +157,9 @@ def output_elasticities(model: Model, at: Equilibrium, *, time: float = 0) -> di
         return elasticities_of(lambda varied: outputs(varied).get(name, math.nan), model.at(time))
 
     return {name: of(name) for name, value in at.outputs.items() if value and at.stability == "stable"}
+
+
+def _without_dust(matrix: Array) -> Array:
+    """Where an entry's terms cancel, rounding leaves about 1e-17 of them in place of 0."""
+    largest = np.abs(matrix).max(initial=0, where=np.isfinite(matrix))
+    return np.where(np.abs(matrix) <= 1e-14 * largest, 0.0, matrix)
