@@ -80,6 +80,8 @@ def _draw_against(panel: Axes, result: Sweep, ode: str, labels: dict[str, str], 
         entries.append((panel.axhline(budget, color=style.GREY, linestyle=":"), "budget"))
     if values[0] > 0 and values[-1] > 20 * values[0]:
         log_axis(panel, values)
+    else:
+        panel.locator_params(axis="x", nbins=4)  # a rate such as 0.00025 makes a wide label
     panel.set_xlabel(style.label(result.model, result.parameter))
     panel.set_ylim(None, panel.dataLim.y1 + 0.06 * abs(panel.dataLim.y1) or 1)
     style.counts_axis(panel)
