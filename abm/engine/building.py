@@ -137,7 +137,7 @@ def enlarged(core: Core, web: Web) -> Web:
     if max(slots + most, factor * places + 16 * MOST_TIERS) >= MOST_SLOTS:
         raise InputError(f"the network has grown to {places:,} people, the most that fit; shorten the horizon")
     tiers = _clone(web.tiers)
-    _make_room(tiers, (factor * tiers["size"]).astype(np.int64) + 16)
+    _make_room(tiers, np.maximum((factor * tiers["size"]).astype(np.int64) + 16, tiers["room"]))
     place_room, slot_room = int(tiers["room"].sum()), min(int(factor * slots) + most + 1, MOST_SLOTS)
     members = np.empty((len(web.members), place_room), np.uint32)
     for state in range(OUTSIDE, len(members)):

@@ -66,7 +66,10 @@ def _fire(core: Core, web: Web | None, index: int) -> None:
     channel.fired += 1
     run.events += 1
     if web is not None:
-        person = moves.move(core, web, person, channel.source, channel.target)
+        if person == NOBODY:
+            person = moves.add(core, web, channel.target)
+        else:
+            moves.move(core, web, person, channel.source, channel.target)
         influence.weigh_channels(core, web)
         envelope.accumulate(core, run.plain)
     if core.log.size:

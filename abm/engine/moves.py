@@ -74,24 +74,26 @@ def update_sparsity(core: Core, web: Web) -> None:
 
 
 @inlined
-def move(core: Core, web: Web, place: int, source: int, target: int) -> int:
-    """Move someone who has been counted already, and return their place. A birth in no place grows the network."""
-    grows = place == NOBODY
-    if grows:
-        place = grow(web, target)
-    else:
-        roster.delist(web, unsigned(place), source)
-        roster.enlist(web, unsigned(place), target)
+def move(core: Core, web: Web, place: int, source: int, target: int) -> None:
+    """Move someone who has been counted already. A birth moves a vacant place."""
+    roster.delist(web, unsigned(place), source)
+    roster.enlist(web, unsigned(place), target)
     if source == OUTSIDE or target == OUTSIDE:
-        if not grows:
-            count_ties(web, place, 2 if source == OUTSIDE else -2)
+        count_ties(web, place, 2 if source == OUTSIDE else -2)
         update_sparsity(core, web)
     if web.tally[0].tracking:
         plain = core.run[0].plain
         for index in range(plain, len(core.channels)):
-            channel = core.channels[index]
-            if channel.tracked and grows:
-                exposure.follow_growth(web, channel, index - plain, place)
-            elif channel.tracked:
-                exposure.follow_move(web, channel, index - plain, place, source, target)
+            if core.channels[index].tracked:
+                exposure.follow_move(web, core.channels[index], index - plain, place, source, target)
+
+
+@inlined
+def add(core: Core, web: Web, target: int) -> int:
+    """Grow the network by a place for a newcomer who has been counted already, and return it."""
+    place, plain = grow(web, target), core.run[0].plain
+    update_sparsity(core, web)
+    for index in range(plain, len(core.channels)):
+        if core.channels[index].tracked:
+            exposure.follow_growth(web, core.channels[index], index - plain, place)
     return place
