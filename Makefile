@@ -13,7 +13,7 @@ demo: $(VENV)/.core
 	$(BIN)/peerspread report muguka --network er:k=10 --seed 1 --out results/demo --overwrite
 
 test: $(VENV)/.test
-	$(BIN)/python -m pytest -n auto --dist loadgroup
+	$(BIN)/python -m pytest -n auto --dist loadfile
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .

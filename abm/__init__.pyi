@@ -1,5 +1,6 @@
 from .agents import Person as Person
 from .community import Community as Community
+from .networks.families import Family as Family
 from .networks.families import configuration_model as configuration_model
 from .networks.network import Network as Network
 from .networks.people import with_states as with_states

@@ -56,7 +56,7 @@ class Community:
         influence: PerPerson | None = None,
     ) -> None:
         resolved = resolve(network, directed=directed, weighted=weighted)
-        people = _known_people(resolved)
+        people = known_people(resolved)
         self.__dict__.update(
             network=resolved,
             name=resolved.name if resolved is not None else (network or "mixed").strip().lower(),
@@ -73,7 +73,7 @@ class Community:
         """The number of people, if the network fixes it."""
         return None if self.network is None else self.network.nodes
 
-    def replace(self, **changes: Any) -> Community:
+    def _replace(self, **changes: Any) -> Community:
         """A copy with other fields, such as the same people on a shuffled ``network``. They are not checked."""
         if changes.get("network") is not None:
             changes.setdefault("name", changes["network"].name)
@@ -86,7 +86,7 @@ def as_community(network: Any) -> Community:
     return network if isinstance(network, Community) else Community(network)
 
 
-def _known_people(network: Network | Family | None) -> Network | None:
+def known_people(network: Network | Family | None) -> Network | None:
     """A network that has the names and attributes of the people, if they are the same in every run."""
     if isinstance(network, Family):
         return network.draw(network.nodes, np.random.default_rng(0)) if network.nodes else None

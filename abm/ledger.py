@@ -1,16 +1,29 @@
 """Integrals and peaks of outputs along a run, from every event rather than from the output times."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 
 import numpy as np
 
 from abm.simulation import Stretch
+from compartments.errors import InputError
 from compartments.expressions import Expression
 from compartments.model import Model
 from compartments.results import output_times
+from compartments.timing import formula_cuts
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 _PIECES = 2000  # an output that uses t is integrated by Gauss's rule between events, on at least so many pieces
+
+
+@lru_cache(maxsize=32)
+def _cuts(formula: Expression, model: Model) -> np.ndarray:
+    """Times between which a formula that uses t is smooth, and hides no pulse."""
+    cuts = list(output_times(model.horizon, _PIECES + 1))
+    for start, stop, current in model.periods:
+        if start < model.horizon:
+            cuts += formula_cuts(formula.substitute(current.parameters), start, min(stop, model.horizon))
+    return np.array(cuts)
 
 
 class Ledger:
@@ -27,13 +40,20 @@ class Ledger:
         self._formulas, self._times, self._discount = list(formulas.values()), times, discount
         moves = model.transitions.values()
         self._steps = np.array([[(m.target == c) - (m.source == c) for m in moves] for c in model.compartments], float)
-        timed = any("t" in formula.names for formula in self._formulas)
-        self._cuts = np.union1d(times, output_times(model.horizon, _PIECES + 1)) if timed else None
+        self._names, timed = list(formulas), [formula for formula in self._formulas if "t" in formula.names]
+        self._cuts = np.union1d(times, np.concatenate([_cuts(f, model) for f in timed])) if timed else None
         self.sums = np.zeros((len(formulas), len(times)))
         self.totals = np.zeros(len(formulas))
         self.peaks = np.full(len(formulas), -np.inf)
         self.peak_times = np.zeros(len(formulas))
         self.events = np.zeros(len(moves))
+
+    def finite_totals(self) -> np.ndarray:
+        """``totals``, for a study that has no use for an undefined one."""
+        for name, total in zip(self._names, self.totals, strict=True):
+            if not np.isfinite(total):
+                raise InputError(f"{name!r} is undefined at times, as by a division by zero, so it has no total")
+        return self.totals
 
     def _worth(self, time: np.ndarray) -> np.ndarray:
         """The integral of exp(-discount t) from 0."""
@@ -53,8 +73,10 @@ class Ledger:
         due = (self._times > stretch.start) & (self._times <= stretch.stop)
         for row, formula in enumerate(self._formulas):
             levels = np.broadcast_to(formula.evaluate(values), len(knots) - 1)
-            levels = np.where(np.isfinite(levels), levels, 0)
-            areas = self._areas(formula, values, knots) if "t" in formula.names else levels * np.diff(worth)
+            with np.errstate(invalid="ignore"):
+                areas = self._areas(formula, values, knots) if "t" in formula.names else levels * np.diff(worth)
+            areas = np.where(np.isfinite(areas), areas, np.where(np.diff(knots) > 0, np.nan, 0))
+            levels = np.where(np.isfinite(levels), levels, -np.inf)
             running = self.totals[row] + np.concatenate([[0], np.cumsum(areas)])
             self.sums[row, due] = np.interp(self._worth(self._times[due]), worth, running)
             self.totals[row] = running[-1]
@@ -66,4 +88,4 @@ class Ledger:
         half = np.diff(knots) / 2
         at = knots[:-1] + half * (1 + _NODES[:, None])
         heights = formula.evaluate({**values, "t": at}) * np.exp(-self._discount * at)
-        return half * (_WEIGHTS @ np.where(np.isfinite(heights), heights, 0))
+        return half * (_WEIGHTS @ heights)

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abm.community import Community
-from abm.networks.network import Network
+from abm.community import Community, known_people
 from abm.places import Places
 from abm.plan import Plan
 from abm.simulation import Observer, Simulation
@@ -43,12 +42,11 @@ def eligible_shares(programme: Programme, community: Community) -> tuple[float, 
 def _eligible_share(outreach: Outreach | None, community: Community) -> float:
     if outreach is None or outreach.attribute is None:
         return 1.0
-    network = community.network
-    if network is None or network.nodes is None:
+    people = known_people(community.network)
+    if people is None:
         raise InputError(
             f"choosing by the attribute {outreach.attribute!r} needs a network of known people; give a file or a graph"
         )
-    people = network if isinstance(network, Network) else network.draw(network.nodes, np.random.default_rng(0))
     values = people.attributes[fields.choice(outreach.attribute, "node attribute", people.attributes)]
     if outreach.equals is None:
         if np.isnan(_numbers(values)).all():

@@ -28,7 +28,7 @@ class PeerModel(mesa.Model):
     """A compartment model as people on a network. Each ``step()`` runs every event of the next ``dt`` of time.
 
     With ``rng=s`` and ``run=i`` it follows the same path as run i of an ensemble with seed s, whatever ``dt`` is.
-    The model's time is ``clock``, since Mesa keeps ``time`` for counting steps. ``declaration`` is the model as it is
+    The model's time is ``clock``, since Mesa 3.5 counts steps in ``time``. ``declaration`` is the model as it is
     run, scaled to the population. ``datacollector`` gathers the clock, head counts and outputs at each step; replace
     it with any ``mesa.DataCollector``, or with None.
     """

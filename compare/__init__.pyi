@@ -6,8 +6,8 @@ from .explaining.explanations import explain as explain
 from .plots.diagram import flow_diagram as flow_diagram
 from .plots.style import colours as colours
 from .policies.appraisal import policy as policy
-from .policies.costing import strategy_ensemble as strategy_ensemble
 from .policies.steering import control as control
+from .policies.strategy_runs import strategy_ensemble as strategy_ensemble
 from .reporting.study import report as report
 from .sobol.indices import sensitivity as sensitivity
 from .storage import load_runs as load_runs

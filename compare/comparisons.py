@@ -12,7 +12,7 @@ from abm.plan import Plan
 from compare import ensembles, gaps
 from compare.predictions import Prediction, predictions
 from compare.results import Result
-from compare.running.batches import Execution, batches, run_numbers
+from compare.running.batches import Execution, batches, run_count
 from compare.running.tasks import Batch, joined
 from compare.running.workload import estimate
 from compare.statistics import Estimate, Moments, share_of
@@ -74,7 +74,7 @@ class Comparison(Result):
         """The runs, as :func:`compare.ensemble` gives them. With ``keep_runs=False``, only the first of them."""
         return ensembles.to_dataset(self._plan, self._kept, range(len(self._kept["fired"])))
 
-    def summary(self) -> dict[str, Any]:
+    def _summary(self) -> dict[str, Any]:
         keys = ("network", "runs", "seed", "events", "verdict", "tolerance", "runs_needed", "died_out", "survivors")
         return plain_data(
             {
@@ -83,6 +83,7 @@ class Comparison(Result):
                 "gap": self.gap.value,
                 "gap_interval": [self.gap.low, self.gap.high],
                 **{key: getattr(self, key) for key in ("time", "ode", "mean", "sd", "mean_degree")},
+                "pairwise": None,
                 **{key: prediction.curves for key, prediction in self._predictions.items()},
                 "remarks": self._telling().remarks,
             }
@@ -116,7 +117,7 @@ def compare(
     With ``keep_runs=False`` memory does not grow with the number of runs. See :func:`compare.ensemble` for the rest.
     """
     tolerance = number(tolerance, "the tolerance", positive=True)
-    runs = len(run_numbers(runs))
+    runs = run_count(runs)
     plan = Plan(model, network, population=population, seed=seed, times=output_times(model.horizon, points))
     if keep_runs and execution.get("limit", True):
         ensembles.check_room(plan, runs)

@@ -18,9 +18,12 @@ class Result(ABC):
 
     model: Model
 
-    @abstractmethod
     def summary(self) -> dict[str, Any]:
         """What the command prints with ``--json``."""
+        return {"model": self.model.name, **self._summary(), "caveat": self.model.caveat}
+
+    @abstractmethod
+    def _summary(self) -> dict[str, Any]: ...
 
     @abstractmethod
     def plot(self) -> Figure:

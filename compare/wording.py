@@ -32,11 +32,20 @@ def people(count: float) -> str:
     return f"{figure(count)} {'person' if figure(count) == '1' else 'people'}"
 
 
+def counted(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'s' * (number != 1)}"
+
+
+def named(model: "Model", network: str | None = None) -> str:
+    """A model with its scenario and, if given, the network that it was run on."""
+    scenario = f" ({model.scenario})" if model.scenario else ""
+    where = "" if network is None else ", well mixed" if network == "mixed" else f" on {network}"
+    return f"{model.name}{scenario}{where}"
+
+
 def setting(model: "Model", network: str, runs: int, seed: int) -> str:
     """What was run, for a heading or a title."""
-    where = ", well mixed" if network == "mixed" else f" on {network}"
-    scenario = f" ({model.scenario})" if model.scenario else ""
-    return f"{model.name}{scenario}{where}: {people(model.population)}, {runs:,} run{'s' * (runs != 1)}, seed {seed}"
+    return f"{named(model, network)}: {people(model.population)}, {counted(runs, 'run')}, seed {seed}"
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -2,6 +2,7 @@
 
 import inspect
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from compartments.text import read_text
 
 FORMAT = 1
 CATALOGUE = Path(__file__).parent / "papers"
+_EQUATION = re.compile(r"^[ \t]*(d\w+ */ *dt|\w+') *=", re.MULTILINE)
 
 
 def catalogue() -> list[str]:
@@ -29,6 +31,8 @@ def load(source: str | os.PathLike[str], *, encoding: str | None = None) -> Mode
         raise InputError(f"no such file, and {unknown('model', source, catalogue())}")
     text = read_text(path, encoding)
     with fields.at(source):
+        if "[compartments]" not in text and _EQUATION.search(text):
+            raise InputError("these are equations, not a model file; `peerspread import` turns them into one")
         return loads(text, name=path.stem)
 
 

@@ -1,4 +1,5 @@
 import ast
+import functools
 import importlib
 from pathlib import Path
 
@@ -17,10 +18,10 @@ MAY_IMPORT = {
 PACKAGES = [name for name in MAY_IMPORT if name != "experiments"]
 
 
+@functools.cache
 def nodes(package):
-    for path in sorted((ROOT / package).rglob("*.py")):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            yield path.relative_to(ROOT), node
+    trees = {path: ast.parse(path.read_text(encoding="utf-8")) for path in (ROOT / package).rglob("*.py")}
+    return [(path.relative_to(ROOT), node) for path, tree in trees.items() for node in ast.walk(tree)]
 
 
 def imports(package):
@@ -51,7 +52,8 @@ def test_experiments_use_the_public_api_only():
 @pytest.mark.parametrize("package", PACKAGES)
 def test_no_package_knows_a_particular_model(package):
     named = [(path, node.value) for path, node in nodes(package) if isinstance(node, ast.Constant)]
-    assert [(path, value) for path, value in named if value in compartments.catalogue()] == []
+    catalogue = compartments.catalogue()
+    assert [(path, value) for path, value in named if value in catalogue] == []
 
 
 @pytest.mark.parametrize("package", PACKAGES)

@@ -30,7 +30,7 @@ class Family:
     settings: tuple[Any, ...] = field(default=(), repr=False)
     nodes: int | None = None
 
-    def draw(self, nodes: int, rng: np.random.Generator) -> Network:
+    def draw(self, nodes: int, rng: np.random.Generator | int) -> Network:
         """One network of ``nodes`` people, which depends on ``rng`` alone."""
         nodes = self.check(nodes)
         return replace(self.generator(nodes, np.random.default_rng(rng), *self.settings), name=self.name)

@@ -52,7 +52,7 @@ class Town(PeerModel):
     def __init__(self, setup: Callable[[], Setup], drawn: Event | None = None) -> None:
         model, community, population, seed = setup()
         if community.network is None:  # a complete graph is the same model, and its ties would blot out the picture
-            community = community.replace(name="mixed")
+            community = community._replace(name="mixed")
         plan = Plan(model, community, population=population, seed=seed)
         trajectory = Trajectory(plan.model)
         self.peak_population = _peak_population(plan, trajectory)

@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option
 
-from compare.cli.options import ModelOptions, Points, Population
+from compare.cli.options import Cost, DeathPrice, Discount, ModelOptions, Points, Population, by_name
 from compare.cli.output import Findings, Output, Table
-from compare.cli.policy import Cost, DeathPrice, Discount, by_name
 from compare.cli.running import NetworkOptions, RunOptions
 from compartments.errors import InputError
 

@@ -7,14 +7,14 @@ from typing import Annotated
 from typer import Option
 
 from compare import writing
-from compare.cli.importing import Overwrite, save
-from compare.cli.options import ModelOptions, Population
+from compare.cli.options import AsJson, ModelOptions, Overwrite, Population
+from compare.cli.output import save_document
 
 
 def export(
     source: ModelOptions,
     population: Population = None,
-    as_json: Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")] = False,
+    as_json: AsJson = False,
     out: Annotated[Path | None, Option(metavar="DIR", help="Save it in this folder, or as this .xml file.")] = None,
     overwrite: Overwrite = False,
 ) -> None:
@@ -24,7 +24,7 @@ def export(
     model = source.load(population)
     document = model.to_sbml()
     if out:
-        print(f"Saved {save(document, out, model.name, ('.xml', '.sbml'), overwrite)}", file=sys.stderr)
+        print(f"Saved {save_document(document, out, model.name, ('.xml', '.sbml'), overwrite)}", file=sys.stderr)
     if as_json:
         summary = {"model": model.name, "sbml": document, "identifiers": identifiers(model), "caveat": model.caveat}
         print(writing.json_text(summary))

@@ -7,24 +7,20 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from compare import writing
-from compare.cli.options import Encoding
-from compartments.errors import InputError
+from compare.cli.options import AsJson, Encoding, Horizon, Overwrite, Settings, by_name
+from compare.cli.output import save_document
 
 if TYPE_CHECKING:
     from compartments.equations.importing import Imported
 
-Overwrite = Annotated[bool, Option("--overwrite", help="Replace the file if it exists.")]
-
 
 def import_equations(
     file: Annotated[str, Argument(metavar="FILE", help="A text file of equations and values; - for standard input.")],
-    settings: Annotated[
-        list[str] | None, Option("--set", metavar="NAME=VALUE", help="A parameter or a starting count; repeatable.")
-    ] = None,
-    horizon: Annotated[float | None, Option(help="The time to run to.")] = None,
+    settings: Settings = None,
+    horizon: Horizon = None,
     name: Annotated[str | None, Option(help="The model's name; by default, that of the file.")] = None,
     encoding: Encoding = None,
-    as_json: Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")] = False,
+    as_json: AsJson = False,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Also save it in this folder, or as this .toml file.")
     ] = None,
@@ -35,12 +31,9 @@ def import_equations(
     from compartments.equations import importing
 
     values = {}
-    for setting in settings or ():
-        key, equals, value = setting.partition("=")
-        with fields.at(f"--set {setting}"):
-            if not equals:
-                raise InputError("expected NAME=VALUE")
-            values[key.strip()] = fields.amount(value.strip())
+    for key, value in by_name("--set", settings, last_wins=True).items():
+        with fields.at(f"--set {key}={value}"):
+            values[key] = fields.amount(value)
     piped = file == "-"
     source = "standard input" if piped else file
     equations = text.decode(sys.stdin.buffer.read(), source, encoding) if piped else text.read_text(file, encoding)
@@ -49,7 +42,7 @@ def import_equations(
         imported = importing.import_equations(equations, name=name, values=values, horizon=horizon)
     findings = _findings(imported)
     document = "".join(f"# {line}\n" for line in findings) + imported.model.to_toml()
-    saved = save(document, out, name, (".toml",), overwrite) if out else None
+    saved = save_document(document, out, name, (".toml",), overwrite) if out else None
     if as_json:
         lists = {key: getattr(imported, key) for key in ("births", "deaths", "misprints", "notes")}
         print(writing.json_text({"model": name, "toml": document, "declaration": imported.model.to_dict(), **lists}))
@@ -66,12 +59,3 @@ def _findings(imported: "Imported") -> list[str]:
         *(f"Note: {each}" for each in imported.notes),
     ]
     return ["".join(character if character.isprintable() else " " for character in line) for line in lines]
-
-
-def save(document: str, out: Path, name: str, suffixes: tuple[str, ...], overwrite: bool) -> Path:
-    """Write ``document`` as ``out`` if that has one of the ``suffixes``, and otherwise in that folder."""
-    path = out if out.suffix.lower() in suffixes else out / f"{writing.file_stem(name)}{suffixes[0]}"
-    if path.exists() and not overwrite:
-        raise InputError(f"{path} already exists; choose another --out, or add --overwrite to replace it")
-    writing.write_files({path: document.encode()})
-    return path

@@ -2,14 +2,15 @@
 
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 from compare import wording, writing
+from compare.cli.options import AsJson
 
 
 def models(
     name: Annotated[str | None, Argument(metavar="[MODEL]", help="Print this model's file, to copy and edit.")] = None,
-    as_json: Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """List the papers' models, or print one's file."""
     from compartments.files import catalogue, load

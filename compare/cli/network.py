@@ -1,7 +1,6 @@
 """The ``network`` command."""
 
 import dataclasses
-import secrets
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
@@ -10,7 +9,7 @@ from compare import wording
 from compare.cli.network_files import NetworkFiles
 from compare.cli.options import Seed
 from compare.cli.output import Findings, Output, Table
-from compartments.errors import InputError, whole
+from compartments.errors import InputError
 
 if TYPE_CHECKING:
     from abm.networks.network import Network
@@ -84,6 +83,7 @@ def _one_network(
     import numpy as np
 
     from abm.networks.families import Family, complete
+    from abm.plan import choose_seed
 
     source = files.load(spec)
     if source is None:
@@ -92,7 +92,7 @@ def _one_network(
         if population not in (None, source.nodes):
             raise InputError(f"{source.name} has {source.nodes:,} people; --population is for generated networks")
         return source, None
-    seed = secrets.randbits(32) if seed is None else whole(seed, "--seed")
+    seed = choose_seed(seed)
     nodes = (source.nodes or _POPULATION) if population is None else population
     return source.draw(nodes, np.random.default_rng(seed)), seed
 

@@ -1,6 +1,7 @@
 """How every command hands over what it found: as text or JSON, and as files."""
 
 import itertools
+import json
 import os
 import shlex
 import subprocess
@@ -15,6 +16,7 @@ from typer import Option
 
 from compare import writing
 from compare.cli import painter
+from compare.cli.options import AsJson
 from compare.telling import paragraph
 from compartments.errors import InputError
 
@@ -43,7 +45,7 @@ class Findings:
 
 @dataclass(frozen=True)
 class Output:
-    as_json: Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")] = False
+    as_json: AsJson = False
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Save figures, tables and what repeats the run in this folder.")
     ] = None
@@ -101,10 +103,18 @@ class Output:
         files |= {path(key): make() for key, make in findings.files.items()}
         if findings.model is not None:
             files[path("model.toml")] = findings.model.to_toml().encode()
-        record = {"format": SUMMARY_FORMAT, "command": command_line(summary.get("seed")), "versions": versions()}
+        record: dict[str, Any] = {
+            "format": SUMMARY_FORMAT,
+            "command": command_line(summary.get("seed")),
+            "versions": versions(),
+        }
+        record["files"] = [file.name for file in files]
         files[path(".json")] = writing.json_text({**record, **summary}, indent=1).encode()
         self._refuse_to_replace(files)
+        earlier = _files_listed(path(".json"), command)
         writing.write_files(files)
+        for stale in earlier - files.keys():
+            stale.unlink(missing_ok=True)
         resuming.close_job(folder, command)
         return f"Saved in {folder}: {', '.join(file.name for file in files)}"
 
@@ -113,8 +123,7 @@ class Output:
         if not self.saves_one_figure or "" not in findings.figures:
             return ""
         stem = "-".join(["peerspread", *([writing.file_stem(findings.model.name)] if findings.model else []), command])
-        names = (Path(f"{stem}{f'-{n}' if n > 1 else ''}.{kind}") for n in itertools.count(1))
-        path = next(name for name in names if not os.path.lexists(name))
+        path = fresh_name(stem, kind)
         try:
             writing.write_files({path: painter.paint(findings.figures[""], kind)})
         except InputError as error:
@@ -123,9 +132,37 @@ class Output:
         return f"Figure: {path}"
 
 
+def _files_listed(record: Path, command: str) -> set[Path]:
+    """What an earlier run of this command saved beside its record. Left there, it would pass for the new run's."""
+    try:
+        names = json.loads(record.read_bytes())["files"]
+        return {file for file in record.parent.glob(f"{command}[-.]*") if file.name in names}
+    except (OSError, ValueError, KeyError, TypeError):
+        return set()
+
+
+def fresh_name(stem: str, suffix: str) -> Path:
+    """The first of stem.suffix, stem-2.suffix and so on that is free in the current folder."""
+    names = (Path(f"{stem}{f'-{number}' * (number > 1)}.{suffix}") for number in itertools.count(1))
+    return next(name for name in names if not os.path.lexists(name))
+
+
+def save_document(document: str, out: Path, name: str, suffixes: tuple[str, ...], overwrite: bool) -> Path:
+    """Write ``document`` as ``out`` if that has one of the ``suffixes``, and otherwise in that folder."""
+    path = out if out.suffix.lower() in suffixes else out / f"{writing.file_stem(name)}{suffixes[0]}"
+    Output(overwrite=overwrite)._refuse_to_replace([path])
+    writing.write_files({path: document.encode()})
+    return path
+
+
 def command_line(seed: int | None) -> str:
-    """The command that is running, with the seed that it drew."""
-    words = ["peerspread", *(word for word in sys.argv[1:] if word != "--resume")]
+    """The command that is running, with the seed that it drew, and without what would replace its results."""
+    typed = sys.argv[1:]
+    words = ["peerspread"] + [
+        word
+        for before, word in zip(["", *typed], typed, strict=False)
+        if before != "--out" and word.partition("=")[0] not in ("--out", "--resume", "--overwrite")
+    ]
     if seed is not None and not any(word.partition("=")[0] == "--seed" for word in words):
         words += ["--seed", str(seed)]
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

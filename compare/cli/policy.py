@@ -1,39 +1,16 @@
-"""The ``policy`` command, and the options that studies of cost share."""
+"""The ``policy`` command."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option
 
-from compare.cli.options import ModelOptions, Points, Population
+from compare.cli.options import Cost, DeathPrice, Discount, ModelOptions, Points, Population
 from compare.cli.output import Findings, Output, Table
 from compare.cli.running import NetworkOptions, RunOptions, Runs
-from compartments.errors import InputError
 
 if TYPE_CHECKING:
     from compare.policies.appraisal import Appraisal
-
-Cost = Annotated[
-    str | None,
-    Option(
-        metavar="FORMULA",
-        help="The health cost per unit time: an output, compartment or formula.  "
-        "[default: the output named cost, or else the number of users]",
-    ),
-]
-Discount = Annotated[float | None, Option(help="Discount rate per unit time.  [default: the file's, or 0]")]
-DeathPrice = Annotated[float | None, Option(help="What a death adds to the total cost.  [default: the file's, or 0]")]
-
-
-def by_name(option: str, words: list[str] | None) -> dict[str, str]:
-    """The NAME=VALUE words of a repeated option."""
-    found: dict[str, str] = {}
-    for word in words or ():
-        name, equals, value = (part.strip() for part in word.partition("="))
-        if not equals or name in found:
-            raise InputError(f"{option} {word}: {f'{name} is given twice' if equals else 'expected NAME=VALUE'}")
-        found[name] = value
-    return found
 
 
 def policy(

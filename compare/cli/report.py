@@ -1,7 +1,5 @@
 """The ``report`` command."""
 
-import itertools
-import os
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Literal
@@ -11,7 +9,7 @@ from typer import Option
 from compare import writing
 from compare.cli import resuming
 from compare.cli.options import ModelOptions, Points, Population
-from compare.cli.output import Output, command_line
+from compare.cli.output import Output, command_line, fresh_name
 from compare.cli.running import NetworkOptions, RunOptions, Tolerance
 from compare.telling import paragraph
 
@@ -31,8 +29,7 @@ class ReportOutput(Output):
         if self.out is not None:
             return self.out / "report.html"
         stem = f"peerspread-{writing.file_stem(model)}-report"
-        names = (Path(f"{stem}{f'-{number}' * (number > 1)}.html") for number in itertools.count(1))
-        return next(name for name in names if self.overwrite or not os.path.lexists(name))
+        return Path(f"{stem}.html") if self.overwrite else fresh_name(stem, "html")
 
     def check(self, page: Path) -> None:
         """Refuse, before any work is done, to write where that is impossible or would replace something."""
@@ -76,7 +73,7 @@ def report(
     output.save({**figures, page: html})
     if output.as_json:
         files = {"report": str(page), "figures": [str(path) for path in figures]}
-        print(writing.json_text({"model": model.name, **files, **result.summary(), "caveat": model.caveat}))
+        print(writing.json_text({**result.summary(), **files}))
     else:
         saved = f"The report{f', with {len(figures)} figures beside it,' * bool(figures)} is in:\n{page}"
         print("\n\n".join(filter(None, (str(result), paragraph(model.caveat), saved))))

@@ -16,6 +16,7 @@ from compartments.errors import InputError
 FORMAT = 1
 # Options that say how to run or show a job, and may change when it is resumed.
 _FREE = {"workers", "scheduler", "resume", "no_limit", "quiet", "as_json", "out", "overwrite", "figure_format", "seed"}
+_made: set[Path] = set()  # output folders that were not there before
 
 
 def job_folder(out: Path, command: str) -> Path:
@@ -41,6 +42,8 @@ def open_job(out: Path, command: str, seed: int, resume: bool, overwrite: bool) 
             f"{out} holds an unfinished {command} job; add --resume to finish it, or --overwrite to discard it"
         )
     close_job(out, command)
+    if not out.exists():
+        _made.add(out)
     writing.write_files({folder / "settings.json": writing.json_text(record, indent=1).encode()})
     return folder, seed
 
@@ -54,16 +57,17 @@ def drop_if_empty(out: Path, command: str) -> None:
     folder = job_folder(out, command)
     if folder.is_dir() and not any(folder.glob("*.npz")):
         close_job(out, command)
-        with contextlib.suppress(OSError):
-            out.rmdir()
+        if out in _made:
+            with contextlib.suppress(OSError):
+                out.rmdir()
 
 
 def _with_contents(value: Any) -> Any:
     """An option's value. If it names a file, a hash of what the file holds is added."""
     if isinstance(value, list | tuple):
         return [_with_contents(item) for item in value]
-    if isinstance(value, str | Path) and os.path.isfile(value):
-        with open(value, "rb") as file:
+    if isinstance(value, str | Path) and os.path.isfile(path := str(value).removeprefix("degrees:")):
+        with open(path, "rb") as file:
             return f"{value} (contents {hashlib.file_digest(file, 'sha256').hexdigest()[:12]})"
     return str(value) if isinstance(value, Path) else value
 

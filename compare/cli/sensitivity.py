@@ -4,9 +4,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option
 
-from compare.cli.options import ModelOptions, Population, Seed
+from compare.cli.options import Cost, ModelOptions, Population, Seed, by_name
 from compare.cli.output import Findings, Output, Table
-from compare.cli.policy import Cost, by_name
 
 if TYPE_CHECKING:
     from compare.sobol.indices import Sensitivity

@@ -4,20 +4,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from compare.cli.options import ModelOptions, Points, Population
+from compare.cli.options import ModelOptions, Points, Population, only_variation
 from compare.cli.output import Findings, Output, Table
 from compare.cli.running import NetworkOptions, RunOptions, Runs, Tolerance
-from compartments.errors import InputError
 
 if TYPE_CHECKING:
     from compare.sweeping.study import Sweep
-
-
-def only_variation(vary: list[str]) -> str:
-    """A second --vary is refused, since it would otherwise silently replace the first."""
-    if len(vary) > 1:
-        raise InputError("--vary takes one parameter at a time; hold others with --set")
-    return vary[0]
 
 
 def sweep(
@@ -80,4 +72,4 @@ def _curves(result: "Sweep") -> Table:
         for c in result.curves
         for row in zip(result.time, c.ode, c.mean, c.sd, c.p95, c.dead, strict=True)
     )
-    return ["value", "time", "ode", "mean", "sd", "p95", "mean_deaths"], rows
+    return ["value", "time", "ode", "mean", "sd", "p95", "dead"], rows

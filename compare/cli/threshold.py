@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from compare.cli.options import ModelOptions
+from compare.cli.options import ModelOptions, only_variation
 from compare.cli.output import Findings, Output, Table
 from compare.cli.running import NetworkOptions, RunOptions, Runs
-from compare.cli.sweep import only_variation
 
 if TYPE_CHECKING:
     from compare.thresholds.study import Threshold

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from abm.community import Community
 from abm.networks.families import Family, parse_family
 from abm.plan import Plan
-from compare.running.workload import Workload
+from compare.running.workload import Workload, cost
 from compartments.errors import InputError, number, whole
 
 MIXED_LADDER = (1, 10, 100, 1000)
@@ -43,7 +43,7 @@ def by_degree(community: Community, degrees: Iterable[float], population: int | 
         for degree in _rungs(number(degree, "a mean degree", positive=True) for degree in degrees)
     ]
     size = DEGREE_POPULATION if population is None else population
-    return [(community.replace(network=parse_family(name)), size) for name in names]
+    return [(community._replace(network=parse_family(name)), size) for name in names]
 
 
 def _rungs(values: Iterable[float]) -> list[float]:
@@ -55,7 +55,4 @@ def _rungs(values: Iterable[float]) -> list[float]:
 
 def affordable_runs(plan: Plan, workload: Workload) -> int:
     """Many where runs are cheap, and enough for an interval where they are dear."""
-    network, cost = plan.community.network, workload.events + 1
-    if network is not None:
-        cost = 5 * cost + workload.people * network.mean_degree
-    return int(min(max(round(EFFORT / cost, -1), FEWEST_RUNS), MOST_RUNS))
+    return int(min(max(round(EFFORT / cost(plan, workload), -1), FEWEST_RUNS), MOST_RUNS))

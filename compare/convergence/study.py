@@ -69,7 +69,7 @@ class Convergence(Result):
         """What rises along the ladder: the populations or the mean degrees."""
         return [getattr(rung, self.mode) for rung in self.rungs]
 
-    def summary(self) -> dict[str, Any]:
+    def _summary(self) -> dict[str, Any]:
         summary = {key: getattr(self, key) for key in ("network", "seed", "mode", "verdict", "tolerance")}
         for key in ("slope", "plateau", "gap"):
             value, *ends = getattr(self, key)

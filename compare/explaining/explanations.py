@@ -17,7 +17,7 @@ from compare.explaining.rungs import ladder
 from compare.explaining.splitting import Ladder, climb
 from compare.results import Result
 from compare.running import workload
-from compare.running.batches import Execution, run_numbers
+from compare.running.batches import Execution, run_count
 from compare.running.tasks import Batch
 from compare.telling import Telling
 from compare.writing import plain_data
@@ -43,9 +43,17 @@ class Explanation(Result):
     time: np.ndarray
     ladders: dict[str, Ladder]
 
-    def summary(self) -> dict[str, Any]:
+    def _summary(self) -> dict[str, Any]:
         networks = [dataclasses.asdict(ladder) for ladder in self.ladders.values()]
-        return plain_data({"runs": self.runs, "seed": self.seed, "time": self.time, "networks": networks})
+        return plain_data(
+            {
+                "runs": self.runs,
+                "seed": self.seed,
+                "time": self.time,
+                "networks": networks,
+                "remarks": self._telling().remarks,
+            }
+        )
 
     def plot(self) -> Figure:
         from compare.plots.explanation import plot_explanation
@@ -78,7 +86,7 @@ def explain(
     others take it too. A model without outputs is judged by its number of users. For the rest see
     :func:`compare.ensemble`.
     """
-    runs, seed, times = len(run_numbers(runs)), choose_seed(seed), output_times(model.horizon, points)
+    runs, seed, times = run_count(runs), choose_seed(seed), output_times(model.horizon, points)
     communities, measured = _named(networks), _with_an_output(model)
     sizes = {community.nodes for community in communities.values()} - {None}
     if population is None and len(sizes) == 1 and model.population:

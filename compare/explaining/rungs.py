@@ -51,20 +51,20 @@ def _communities(top: Plan) -> Iterator[tuple[str, Community, Hashable]]:
     # Generated families are known by name. Any other network is known only as itself.
     identity = (network.name if isinstance(network, Family) and not nodes and first.listens is None else id(top), nodes)
     is_regular = isinstance(network, Family) and network.generator is regular
-    bare = given.replace(placement="random", states=None, traits=np.empty((2, 0)), fixed_network=False)
+    bare = given._replace(placement="random", states=None, traits=np.empty((2, 0)), fixed_network=False)
     equal, rewired = Family(f"regular:k={k:.4g}", k, regular, (k,), nodes), shuffled(plain)
-    yield FEW_CONTACTS, bare.replace(network=equal), (k, nodes)
+    yield FEW_CONTACTS, bare._replace(network=equal), (k, nodes)
     if is_regular:  # it is its own shuffle
-        yield from ((cause, bare.replace(network=equal), (k, nodes)) for cause in (UNEQUAL_DEGREES, STRUCTURE))
+        yield from ((cause, bare._replace(network=equal), (k, nodes)) for cause in (UNEQUAL_DEGREES, STRUCTURE))
     else:
-        yield UNEQUAL_DEGREES, bare.replace(network=rewired), (UNEQUAL_DEGREES, identity)
-        yield STRUCTURE, bare.replace(network=plain), (STRUCTURE, identity)
+        yield UNEQUAL_DEGREES, bare._replace(network=rewired), (UNEQUAL_DEGREES, identity)
+        yield STRUCTURE, bare._replace(network=plain), (STRUCTURE, identity)
     if plain is not network:
-        yield TIES, bare.replace(network=network), (TIES, identity)
+        yield TIES, bare._replace(network=network), (TIES, identity)
     if given.traits.size:
-        yield TRAITS, bare.replace(network=network, traits=given.traits), (TRAITS, id(top))
+        yield TRAITS, bare._replace(network=network, traits=given.traits), (TRAITS, id(top))
     if given.placement != "random" or given.states is not None:
-        yield PLACING, given.replace(network=network, fixed_network=False), (PLACING, id(top))
+        yield PLACING, given._replace(network=network, fixed_network=False), (PLACING, id(top))
 
 
 def _plain(network: Network | Family) -> Network | Family:

@@ -15,7 +15,7 @@ from compare.ensembles import DEFAULT_RUNS
 from compare.policies import ranking
 from compare.policies.costing import MEASURES, Account, Terms, keep_accounts, terms_for
 from compare.results import Result
-from compare.running.batches import Execution, run_numbers
+from compare.running.batches import Execution, run_count
 from compare.statistics import Estimate, mean_of
 from compare.telling import Telling
 from compare.writing import plain_data
@@ -99,7 +99,7 @@ class Appraisal(Result):
         data = {name: (("strategy", "run"), np.array([a.runs[name] for a in self._accounts])) for name in MEASURES}
         return xr.Dataset(data, {"strategy": list(self.strategies), "run": np.arange(self.runs)}, {"seed": self.seed})
 
-    def summary(self) -> dict[str, Any]:
+    def _summary(self) -> dict[str, Any]:
         keys = ("network", "runs", "seed", "effect", "willingness_to_pay", "best", "ranking", "ode_ranking")
         return plain_data(
             {
@@ -148,7 +148,7 @@ def policy(
     """
     file = resolve(strategies, model)
     effect = fields.choice(effect or EFFECTS[not accounts.counted(model)["initiations"]], "effect", EFFECTS)
-    worth, runs = number(willingness_to_pay, "the willingness to pay"), len(run_numbers(runs))
+    worth, runs = number(willingness_to_pay, "the willingness to pay"), run_count(runs)
     plan = Plan(model, network, population=population, seed=seed, times=output_times(model.horizon, points))
     terms = terms_for(plan.model, file, cost, discount, death_price)
     works = [programme(plan.model, strategy) for strategy in _with_baseline(file)]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
@@ -12,22 +12,18 @@ from abm import outreach
 from abm.ledger import Ledger
 from abm.plan import Plan
 from compare import ensembles
-from compare.running.batches import Execution, batches, gather, run_numbers
+from compare.running.batches import Execution, batches
 from compare.running.tasks import joined
 from compare.running.workload import Workload, check
-from compartments.errors import InputError, number
-from compartments.expressions import Expression, as_expression
-from compartments.interventions import accounts, protection
+from compartments.errors import number
+from compartments.expressions import Expression
+from compartments.interventions import accounts
 from compartments.interventions.accounts import Cost
 from compartments.interventions.files import Strategies
-from compartments.interventions.kinds import Move, Strategy
-from compartments.interventions.programme import Programme, programme
+from compartments.interventions.kinds import Move
+from compartments.interventions.programme import Programme
 from compartments.model import Model
-from compartments.results import DEFAULT_POINTS, output_times
 from ode.course import Course, follow
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 MEASURES = ("health cost", "programme cost", "initiations", "deaths", "total cost")
 
@@ -76,7 +72,9 @@ class Costing:
         ledger = Ledger(model, formulas, self.plan.times, self.terms.discount)
         delivery = outreach.deliver(self.work, self.plan, run, ledger)
         masks = {what: np.isin(list(model.transitions), names) for what, names in accounts.counted(model).items()}
-        sums = dict(zip(formulas, ledger.totals, strict=True)) | {k: ledger.events[m].sum() for k, m in masks.items()}
+        sums = dict(zip(formulas, ledger.finite_totals(), strict=True)) | {
+            k: ledger.events[m].sum() for k, m in masks.items()
+        }
         return {
             "measures": _settle(self.work, self.terms, sums, delivery.reached),
             "undiscounted": [delivery.simulation.fired[mask].sum() for mask in masks.values()],
@@ -99,7 +97,7 @@ class Account(NamedTuple):
     ode_curve: np.ndarray
 
 
-def _course(base: Plan, work: Programme, cost: Expression, discount: float = 0) -> tuple[Course, Workload]:
+def follow_programme(base: Plan, work: Programme, cost: Expression, discount: float = 0) -> tuple[Course, Workload]:
     course = follow(work, cost, base.times, discount, outreach.eligible_shares(work, base.community))
     return course, Workload(float(course.events.sum()), course.most)
 
@@ -108,7 +106,7 @@ def keep_accounts(
     base: Plan, works: Sequence[Programme], terms: Terms, runs: int, **execution: Unpack[Execution]
 ) -> list[Account]:
     """Run every programme on the random numbers of ``base``. All are checked before any is run."""
-    courses = [_course(base, work, terms.cost.formula, terms.discount) for work in works]
+    courses = [follow_programme(base, work, terms.cost.formula, terms.discount) for work in works]
     if execution.get("limit", True):
         check(base, max(workload for _, workload in courses), runs * len(works))
     found = []
@@ -131,58 +129,3 @@ def keep_accounts(
             )
         )
     return found
-
-
-@dataclass(frozen=True)
-class _Paths:
-    """The task of running a programme, with the protected put back in their own compartments."""
-
-    plan: Plan
-    work: Programme
-    sums: bool
-
-    def __call__(self, run: int) -> dict[str, Any]:
-        work, names = self.work, list(self.plan.model.compartments)
-        outputs = {k: protection.merged(output, work.parts) for k, output in work.scheduled.scaled_outputs.items()}
-        ledger = Ledger(self.plan.model, outputs, self.plan.times) if self.sums else None
-        delivery = outreach.deliver(work, self.plan, run, ledger)
-        ties, counts = delivery.history[:, 0], delivery.history[:, 1:]
-        merged = [counts[:, [names.index(part) for part in parts]].sum(axis=1) for parts in work.parts.values()]
-        paid = np.array([visit.outreach is not None for visit in work.visits], bool)
-        return {
-            "history": np.column_stack([ties, *merged]),
-            "fired": np.bincount(work.origins, delivery.simulation.fired).astype(np.int64),
-            "protected": counts[:, len(work.parts) :].sum(axis=1).astype(np.int64),
-            "reached": delivery.reached[paid].sum(),
-            **({} if ledger is None else {"sums": ledger.sums}),
-        }
-
-
-def strategy_ensemble(
-    model: Model,
-    network: Any = "mixed",
-    *,
-    strategy: Strategy,
-    runs: int | range = ensembles.DEFAULT_RUNS,
-    seed: int | None = None,
-    population: int | None = None,
-    points: int = DEFAULT_POINTS,
-    sums: bool = False,
-    **execution: Unpack[Execution],
-) -> xr.Dataset:
-    """The Dataset of :func:`compare.ensemble`, with a strategy carried out in every run.
-
-    It also holds the ``"people protected"`` over time, who are counted in their own compartments too, and the
-    ``"people reached"`` in each run. At the time of a visit it shows the state just after it.
-    """
-    if not isinstance(strategy, Strategy):
-        raise InputError(f"strategy must be a Strategy(name, interventions), not {strategy!r}")
-    base = Plan(model, network, population=population, seed=seed, times=output_times(model.horizon, points))
-    numbers, work = run_numbers(runs), programme(base.model, strategy)
-    if execution.get("limit", True):
-        ensembles.check_room(base, len(numbers))
-    _, workload = _course(base, work, as_expression(0))
-    results = gather(_Paths(outreach.plan_for(work, base), work, sums), numbers, work.name, workload, **execution)
-    shown = Plan(work.scheduled, base.community, seed=base.seed, times=base.times)
-    extra = {"people protected": (("run", "time"), results["protected"]), "people reached": ("run", results["reached"])}
-    return ensembles.to_dataset(shown, results, numbers).assign(extra).assign_attrs(strategy=work.name)

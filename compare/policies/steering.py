@@ -75,13 +75,13 @@ class Control(Result):
     _problem: Problem
     _optimum: search.Optimum
 
-    def summary(self) -> dict[str, Any]:
+    def _summary(self) -> dict[str, Any]:
         problem, optimum = self._problem, self._optimum
         keys = ("converged", "total_cost", "constant_cost", "no_effort_cost", "saving", "edges", "effort")
         trials = {"optimal": optimum.best, "constant": optimum.constant, "none": optimum.idle}
         return plain_data(
             {
-                "population": self.model.population,
+                "population": round(self.model.population),
                 "cost": self._terms.cost.label,
                 **{key: getattr(problem, key) for key in ("discount", "death_price", "budget")},
                 "pricing": "linear" if problem.power == 1 else "quadratic",

@@ -6,7 +6,7 @@ import numpy as np
 
 from abm.community import Community
 from abm.plan import Plan
-from compare.running.workload import estimate
+from compare.running import workload
 from compartments.errors import InputError
 from compartments.model import Model
 from compartments.results import output_times
@@ -19,9 +19,7 @@ PARAMETERS = 2
 
 
 def cost(plan: Plan) -> float:
-    """The work of one run, in well-mixed events. One on a network costs more, and its network has to be made."""
-    workload, network = estimate(plan), plan.community.network
-    return workload.events + 1 if network is None else 5 * workload.events + workload.people * network.mean_degree + 1
+    return workload.cost(plan, workload.estimate(plan))
 
 
 def affordable_runs(plan: Plan, most: int, ensembles: float = 1) -> int:

@@ -75,7 +75,7 @@ class Report(Result):
 
         return page(self)
 
-    def summary(self) -> dict[str, Any]:
+    def _summary(self) -> dict[str, Any]:
         names = ("analysis", "audit", "comparison", "convergence", "network_convergence", "threshold", "explanation")
         studies = {name: (study := getattr(self, name)) and study.summary() for name in names}
         own = {name: getattr(self, name) for name in ("network", "seed", "findings", "omitted")}
@@ -190,7 +190,7 @@ class _Studies:
     def threshold(self) -> Threshold:
         if not self.model.users:
             self._needs_peers("use has no threshold")
-        return threshold(self.model, self.plan.community.replace(states=None), **self._options(500))
+        return threshold(self.model, self.plan.community._replace(states=None), **self._options(500))
 
     def sweeps(self) -> tuple[Sweep, ...]:
         names = choosing.leading_parameters(self.plan.model)

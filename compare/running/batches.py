@@ -28,13 +28,17 @@ class Execution(TypedDict, total=False):
     limit: bool  # refuse a hopeless job; True by default
 
 
+def run_count(runs: int) -> int:
+    return whole(runs, "the number of runs", least=1)
+
+
 def run_numbers(runs: int | range) -> range:
     """A count of runs, or the range of particular ones."""
     if isinstance(runs, range):
-        whole(len(runs), "the number of runs", least=1)
+        run_count(len(runs))
         whole(min(runs[0], runs[-1]), "a run's number")
         return runs
-    return range(whole(runs, "the number of runs", least=1))
+    return range(run_count(runs))
 
 
 def batches(

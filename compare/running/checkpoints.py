@@ -30,7 +30,7 @@ class Checkpoints:
         self._folder, self._stem = folder, digest.hexdigest()[:24]
 
     def _path(self, runs: range) -> Path:
-        return self._folder / f"{self._stem}-{runs.start}-{runs.stop}.npz"
+        return self._folder / f"{self._stem}-{runs.start}-{runs.stop}-{runs.step}.npz"
 
     def load(self, runs: range) -> Batch | None:
         """The batch, or None if it is missing or damaged and must be run again."""

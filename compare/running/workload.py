@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from abm.plan import Plan
-from compare.wording import figure
+from compare.wording import counted, figure
 from compartments.errors import InputError
 from ode.integration import BlowUp
 from ode.solving import Trajectory
@@ -41,12 +41,18 @@ def check(plan: Plan, workload: Workload, runs: int) -> None:
     if events > MOST_EVENTS or (plan.people and workload.people > MOST_TIED_PEOPLE):
         raise InputError(
             f"by its ODE, {plan.model.name} reaches {figure(workload.people, 2)} people by t = {plan.model.horizon:g}, "
-            f"and {runs:,} run{'s' * (runs != 1)} would take {figure(events, 2)} events. "
+            f"and {counted(runs, 'run')} would take {figure(events, 2)} events. "
             f"The limits are {MOST_EVENTS:.0e} events, and {MOST_TIED_PEOPLE:,.0f} people on a network. {_LIFT}"
         )
 
 
+def cost(plan: Plan, workload: Workload) -> float:
+    """The work of one run, in well-mixed events. One on a network costs more, and its network has to be made."""
+    network = plan.community.network
+    return 1 + (workload.events if network is None else 5 * workload.events + workload.people * network.mean_degree)
+
+
 def batch_size(plan: Plan, workload: Workload, runs: int) -> int:
     """Runs to a batch. It must not depend on the workers, so that sums over batches come out the same anywhere."""
-    cost = workload.events + 1000 + (10 * workload.people if plan.people else 0)
-    return max(1, min(int(2e6 / cost), runs // 16))
+    work = workload.events + 1000 + (10 * workload.people if plan.people else 0)
+    return max(1, min(int(2e6 / work), runs // 16))

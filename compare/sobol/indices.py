@@ -70,7 +70,7 @@ class Sensitivity(Result):
     values: dict[str, np.ndarray]
     _remarks: tuple[str, ...]
 
-    def summary(self) -> dict[str, Any]:
+    def _summary(self) -> dict[str, Any]:
         keys = ("seed", "samples", "distribution", "cost", "discount", "ranges", "r0_above_one", "threshold")
         return plain_data(
             {

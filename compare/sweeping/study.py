@@ -13,7 +13,7 @@ from abm.plan import Plan, choose_seed
 from abm.simulation import Stretch
 from compare import ensembles, gaps
 from compare.results import Result
-from compare.running.batches import Execution, gather, run_numbers
+from compare.running.batches import Execution, gather, run_count
 from compare.running.tasks import Batch
 from compare.running.workload import check, estimate
 from compare.statistics import Estimate, mean_of, quantile_of, share_of
@@ -99,7 +99,7 @@ class Sweep(Result):
     def verdict(self) -> str:
         return max((curve.verdict for curve in self.curves), key=("agrees", "undecided", "differs").index)
 
-    def summary(self) -> dict[str, Any]:
+    def _summary(self) -> dict[str, Any]:
         own = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "model"}
         curves = [{key: value for key, value in vars(curve).items() if key[0] != "_"} for curve in self.curves]
         population = round(self.model.population)
@@ -145,7 +145,7 @@ class Accounts:
             "counts": history[self.shown, 1:].T,
             "peak": ledger.peaks[0],
             "peak time": ledger.peak_times[0],
-            "total": ledger.totals[0],
+            "total": ledger.finite_totals()[0],
             "dead": toll.dead,
             "time lived": toll.time_lived,
             "user deaths": simulation.fired[deaths(model, model.users)].sum(),
@@ -178,7 +178,7 @@ def sweep(
     values = values or read_variation(model, {name: DEFAULT_VALUES}).values
     discount, tolerance = number(discount, "the discount rate"), number(tolerance, "the tolerance", positive=True)
     budgets = [None if each is None else number(each, "a budget") for each in (budget, peak_budget)]
-    runs, seed, community = len(run_numbers(runs)), choose_seed(seed), as_community(network)
+    runs, seed, community = run_count(runs), choose_seed(seed), as_community(network)
     if name in model.compartments and community.states is not None:
         raise InputError(f"the starting states fix how many are in {name}, so it cannot be varied")
     times = output_times(model.horizon, points)

@@ -5,18 +5,18 @@ import numpy as np
 from compare.policies.steering import Control, Replay
 from compare.tell.policy import give_or_take, scaled_prices, valuation
 from compare.telling import Table, Telling
-from compare.wording import figure, percent
+from compare.wording import counted, figure, named, percent
 from ode.control.problem import Lever
 
 
 def tell_control(result: Control) -> Telling:
     problem, model = result._problem, result.model
-    heading = f"{model.name}: optimal control of {', '.join(result.effort)}, {figure(model.population)} people"
+    heading = f"{named(model)}: optimal control of {', '.join(result.effort)}, {figure(model.population)} people"
     if result.runs:
-        heading += f", replayed in {result.runs:,} run{'s' * (result.runs != 1)}, seed {result.seed}"
+        heading += f", replayed in {counted(result.runs, 'run')}, seed {result.seed}"
     pricing = (
         f"Effort u runs from 0 to 1, costs price * u{'^2' * (problem.power - 1)} per unit time, and is held steady "
-        f"within each of {problem.intervals} equal interval{'s' * (problem.intervals != 1)}."
+        f"within each of {counted(problem.intervals, 'equal interval')}."
     )
     body: list[str | Table] = [f"{valuation(model, result._terms)} {pricing}", _levers(result), _costs(result)]
     if result.replays:

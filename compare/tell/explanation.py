@@ -7,16 +7,15 @@ from compare.explaining.rungs import CAUSES, PLACING, TIES, TRAITS
 from compare.explaining.splitting import Ladder, Split
 from compare.statistics import Estimate
 from compare.telling import Table, Telling
-from compare.wording import figure, interval
+from compare.wording import counted, figure, interval, named
 
 THEORIES = {"degree": "degree-based mean field", "pairwise": "pair approximation"}
 _NOTABLE = 0.2  # of the largest step: a smaller one is left to the table
 
 
 def heading(result: Explanation) -> str:
-    scenario = f" ({result.model.scenario})" if result.model.scenario else ""
-    runs = f"{result.runs:,} run{'s' * (result.runs != 1)}"
-    return f"{result.model.name}{scenario}, from the ODE to the network: {runs} on each rung, seed {result.seed}"
+    runs = counted(result.runs, "run")
+    return f"{named(result.model)}, from the ODE to the network: {runs} on each rung, seed {result.seed}"
 
 
 def tell_explanation(result: Explanation) -> Telling:

@@ -6,17 +6,14 @@ from compare.telling import Table, Telling
 from compare.thresholds import seeding
 from compare.thresholds.scanning import Scan
 from compare.thresholds.study import Threshold
-from compare.wording import figure, interval, people, percent
+from compare.wording import counted, figure, interval, named, people, percent
 from compartments.claims import r0_claim
 from ode.analysis.dynamics import varies_in_time
 
 
 def threshold_setting(result: Threshold) -> str:
-    where = ", well mixed" if result.network == "mixed" else f" on {result.network}"
-    return (
-        f"{result.model.name}{where}: one {result.index} among {people(result.population)}, "
-        f"{result.runs:,} run{'s' * (result.runs != 1)}, seed {result.seed}"
-    )
+    start = f"one {result.index} among {people(result.population)}"
+    return f"{named(result.model, result.network)}: {start}, {counted(result.runs, 'run')}, seed {result.seed}"
 
 
 def tell_threshold(result: Threshold) -> Telling:

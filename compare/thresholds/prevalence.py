@@ -1,6 +1,7 @@
 """The share of people who use in the long run, where use lasts: by the ODE, and in runs."""
 
 import math
+import warnings
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Unpack
 
@@ -74,7 +75,8 @@ def long_run(
         until = _after_the_wave(start, until)
     start = start.with_horizon(until)
     size = community.nodes or max(round(counts.sum()), _fewest(community))
-    plan = Plan(start, community, population=size, seed=seed, times=output_times(until, 201)[100:])
+    with warnings.catch_warnings(action="ignore"):  # this start is ours; if its users round to zero, none "lasted"
+        plan = Plan(start, community, population=size, seed=seed, times=output_times(until, 201)[100:])
     work = Workload(pace * until * size, size * math.exp(max(rest.growth, 0) * until))
     ends = gather(Dwell(plan), min(runs, MOST_RUNS), "prevalence", work, **execution)
     shares = ends["share"][ends["lasted"]]
@@ -86,7 +88,7 @@ def _after_the_wave(start: Model, until: float) -> float:
     """Use that spreads but has no endemic state, as in a closed SIR, is a wave: wait until it is over by half time."""
     for _ in range(MOST_DOUBLINGS):
         curves = Trajectory(start.with_horizon(until)).curves(np.array([until / 2, until]))
-        if max(sum(curves[name] for name in start.users)) < 1:
+        if np.max(sum(curves[name] for name in start.users)) < 1:
             break
         until *= 2
     return until

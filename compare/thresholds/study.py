@@ -70,7 +70,7 @@ class Threshold(Result):
         """The share of runs that recruit at least so many people: what each cut-off for "takes off" would give."""
         return {level: share_of(self._fates.reached(level), self.runs) for level in self._fates.levels}
 
-    def summary(self) -> dict[str, Any]:
+    def _summary(self) -> dict[str, Any]:
         keys = ("network", "population", "runs", "seed", "index", "r0", "r0_number", "printed_r0", "network_r0")
         span = self._fates.divide
         return plain_data(
@@ -129,7 +129,7 @@ def threshold(
     variation = None if vary is None else read_variation(steady, vary)
     if community.states is not None:
         warnings.warn("the starting states are not used: every run starts from one user", stacklevel=2)
-        community = community.replace(states=None)
+        community = community._replace(states=None)
     population = seeding.head_count(steady, community, population)
     setting = scanning.Setting(community, population, index, choose_seed(seed), runs, execution)
     plan = setting.plan(steady, people=False)

@@ -136,12 +136,6 @@ def _outputs(system: Dynamics, counts: Array) -> dict[str, float]:
     return dict(zip(model.outputs, values.tolist(), strict=True))
 
 
-def endemic_equilibrium(model: Model, *, time: float = 0) -> Equilibrium | None:
-    """The stable equilibrium with the most users, if any has users."""
-    stable = [each for each in equilibria(model, time=time) if each.stable and each.kind == "endemic"]
-    return stable[-1] if stable else None
-
-
 def output_elasticities(model: Model, at: Equilibrium, *, time: float = 0) -> dict[str, dict[str, float]]:
     """d log(output) / d log(parameter) at an isolated equilibrium, which is followed as each parameter moves."""
     known: dict[Model, dict[str, float]] = {}

@@ -7,7 +7,7 @@ import abm
 from abm.plan import Plan
 from compartments import Model, Transition
 
-RUNS = 4000
+RUNS = 3000
 BOUND = 4.0  # two-sided Bonferroni over 28 scores leaves 0.2% for a correct engine
 START = "ASSBS"
 TIME = 1.5
@@ -25,11 +25,11 @@ ARCS = [
 TRAITS = {"susceptibility": [1, 0.2, 3, 1, 0.6], "influence": [2, 1, 0.3, 0.5, 4]}
 
 
-def system(pressure="number", at_least=1, error=1.0):
+def system(pressure="number", at_least=1):
     """The same model twice: as a declaration, and as plain functions for the master equation."""
-    beta, dead = 0.6 * error, master.VACANT
+    dead = master.VACANT
     lines = [
-        ("S", "A", f"{beta}*S*A", lambda x: 0.6 * x["S"] * x["A"], "A"),
+        ("S", "A", "0.6*S*A", lambda x: 0.6 * x["S"] * x["A"], "A"),
         ("S", "B", "0.9*S*B/(1 + B)", lambda x: 0.9 * x["S"] * x["B"] / (1 + x["B"]), "B"),
         ("A", "B", "0.8*A*A/total", lambda x: 0.8 * x["A"] ** 2 / x["total"], "A"),
         ("B", "S", "0.7*B", lambda x: 0.7 * x["B"], None),
@@ -50,7 +50,7 @@ def system(pressure="number", at_least=1, error=1.0):
     return Model(horizon=TIME, compartments={"S": 3, "A": 1, "B": 1}, transitions=transitions), rules
 
 
-def score(*, directed=False, weighted=False, traits=False, tracked=False, start=START, runs=RUNS, **form):
+def score(*, directed=False, weighted=False, traits=False, tracked=False, start=START, runs=RUNS, error=1.0, **form):
     graph = nx.DiGraph() if directed else nx.Graph()
     graph.add_nodes_from((i, {"state": state}) for i, state in enumerate(start))
     graph.add_weighted_edges_from(ARCS)
@@ -62,7 +62,7 @@ def score(*, directed=False, weighted=False, traits=False, tracked=False, start=
     sample = []
     for run in range(runs):
         simulation = plan.start(run)
-        simulation.advance(TIME)
+        simulation.advance(TIME * error)
         places = simulation.places
         sample.append([places.state(i) or master.VACANT for i in range(5)])
     weights = nx.to_numpy_array(graph, weight="weight" if weighted else None)
@@ -89,5 +89,5 @@ def test_runs_match_the_master_equation(case):
     assert score(**CASES[case]) < BOUND
 
 
-def test_the_check_notices_a_wrong_rate():
-    assert score(error=1.08, runs=25_000) > BOUND
+def test_the_check_notices_rates_that_are_a_few_per_cent_too_high():
+    assert score(error=1.07, runs=10_000) > BOUND

@@ -69,7 +69,7 @@ def test_a_set_state_spreads_from_there():
 
 
 def test_a_removed_person_leaves_the_network():
-    town = abm.PeerModel(MUGUKA, nx.star_graph(["hub", "a", "b"]), rng=1)
+    town = abm.PeerModel(MUGUKA.with_parameters(A=0), nx.star_graph(["hub", "a", "b"]), rng=1)
     hub = town.agents[0]
     hub.remove()
     assert (hub.state, len(town.agents), sum(town.counts.values())) == (None, 2, 2)
@@ -81,7 +81,7 @@ def test_a_removed_person_leaves_the_network():
 def test_the_graph_gives_back_directions_weights_and_attributes():
     graph = nx.DiGraph([("i", "j", {"weight": 3.0}), ("j", "k", {"weight": 0.5})])
     nx.set_node_attributes(graph, {"i": 12, "j": 13, "k": 14}, "age")
-    town = abm.PeerModel(MUGUKA, abm.Community(graph, directed=True, weighted=True), rng=1)
+    town = abm.PeerModel(MUGUKA.with_parameters(A=0), abm.Community(graph, directed=True, weighted=True), rng=1)
     assert dict(town.graph().edges.items()) == {
         ("i", "j"): {"weight": pytest.approx(3)},
         ("j", "k"): {"weight": pytest.approx(0.5)},

@@ -139,8 +139,11 @@ def test_the_command_saves_all_that_repeats_it(cli, tmp_path):
         ]
     saved = json.loads((folder / "compare.json").read_text())
     again = shlex.split(saved["command"])[1:]
-    assert "already exists" in cli(*again).refusal
-    assert cli(*again, "--overwrite").json == first
+    assert cli(*again).json == first
+    assert "already exists" in cli(*again, "--out", folder).refusal
+    (folder / "compare-notes.txt").touch()
+    assert cli(*again, "--out", folder, "--overwrite", "--summary-only", "--figure-format=none").json == first
+    assert {p.suffix for p in folder.iterdir()} == {".toml", ".txt", ".csv", ".json"}
 
 
 def test_without_a_folder_it_prints_a_verdict_and_keeps_each_figure(cli, tmp_path):

@@ -138,6 +138,16 @@ def test_the_ledger_integrates_exactly_between_events():
     assert table["cost"].max() <= ledger.peaks[0] < 1.1 * table["cost"].max()
 
 
+def test_the_ledger_catches_a_pulse_and_leaves_an_undefined_sum_undefined():
+    outputs = {"pulse": "X*step(t - 50.003)*step(50.013 - t)", "ratio": "X/Y"}
+    model = Model(
+        horizon=100, compartments={"X": 7, "Y": 0}, transitions={"go": Transition("Y", source="Y")}, outputs=outputs
+    )
+    end = compare.ensemble(model, runs=1, sums=True, **QUIET).isel(run=0, time=-1)
+    assert float(end["cumulative pulse"]) == pytest.approx(0.07)
+    assert np.isnan(end["cumulative ratio"])
+
+
 def test_saved_runs_load_again_whole(tmp_path):
     model = Model(
         "α = 1",

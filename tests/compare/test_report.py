@@ -57,7 +57,6 @@ def written(tmp_path_factory):
     return result, folder / "report.html"
 
 
-@pytest.mark.xdist_group("report")
 class TestPage:
     def test_the_findings_come_first_and_are_those_of_the_model(self, written):
         result, path = written

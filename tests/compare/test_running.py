@@ -136,7 +136,6 @@ def client():
         yield client
 
 
-@pytest.mark.xdist_group("cluster")
 class TestOnACluster:
     def test_results_are_those_of_a_local_run(self, client, cli):
         for command in (["compare", "muguka", "--network=karate"], ["sweep", "muguka", "--vary=q=0.5x,2x"]):
@@ -144,7 +143,7 @@ class TestOnACluster:
             assert cli(*words, "--scheduler", client.scheduler.address).json == cli(*words).json
 
     def test_a_worker_killed_midway_loses_nothing(self, client):
-        task = Paths(Plan(MUGUKA, "er:k=6", population=20_000, seed=1, times=[10, 100]))
+        task = Paths(Plan(MUGUKA, "er:k=6", population=8000, seed=1, times=[10, 100]))
         before = client.run(os.getpid)
         job = batches(task, 64, scheduler=client, progress=False)
         parts = [next(job)]

@@ -12,9 +12,14 @@ from compartments.parsing import parse
 from ode.analysis.bifurcations import bifurcation
 from ode.analysis.bounds import bound, negative_flows
 from ode.analysis.dynamics import Dynamics
-from ode.analysis.equilibria import endemic_equilibrium, equilibria
+from ode.analysis.equilibria import equilibria
 from ode.analysis.stability import routh_table
 from ode.system import MeanField
+
+
+def endemic_equilibrium(model):
+    stable = [each for each in equilibria(model) if each.stable and each.kind == "endemic"]
+    return stable[-1] if stable else None
 
 
 def counts(point):
