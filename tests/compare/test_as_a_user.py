@@ -66,3 +66,13 @@ def test_terms_that_cancel_leave_a_zero_in_the_jacobian():
     }
     model = compartments.Model(horizon=30, compartments={"S": 200, "A": 5}, transitions=moves)
     assert ode.analyze(model).summary()["equilibria"][1]["jacobian"][1] == [pytest.approx(0.31), 0]
+
+
+def test_an_endemic_state_of_under_one_user_gets_no_note_on_starting_counts(cli):
+    outcome = cli("threshold", "muguka", "--vary", "beta=5.22e-5", "--generations", 0, *QUICK)
+    assert (outcome.status, outcome.err) == (0, "")
+
+
+def test_equations_in_place_of_a_model_point_to_import(cli):
+    Path("paper.txt").write_text("beta = 0.3\ndS/dt = -beta*S*I\n")
+    assert "peerspread import" in cli("solve", "paper.txt").refusal
