@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_right
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -138,10 +139,12 @@ class Trajectory:
         return dict(zip(names, rows, strict=True))
 
     def peak(self, name: str) -> tuple[float, float]:
-        """The time and height of the highest point of a compartment or output."""
+        """The time and height of the highest point of a compartment or output. An unbounded one has no height."""
         grid = self.grid
-        values = np.nan_to_num(self.curves(grid)[name], nan=-np.inf)
+        values = np.nan_to_num(self.curves(grid)[name], nan=-np.inf, posinf=np.inf, neginf=-np.inf)
         best = int(values.argmax())
+        if not np.isfinite(values[best]):
+            return float(grid[best]), math.nan
         bracket = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
         fit = minimize_scalar(lambda t: -self.curves(np.array([t]))[name][0], bounds=bracket, options={"xatol": 1e-9})
         return (float(fit.x), float(-fit.fun)) if -fit.fun > values[best] else (float(grid[best]), float(values[best]))

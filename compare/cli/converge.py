@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from compare.cli.options import ModelOptions, Points
+from compare.cli.options import ModelOptions, Points, head_count
 from compare.cli.output import Findings, Output, Table
 from compare.cli.running import NetworkOptions, RunOptions, Tolerance
 from compartments.errors import InputError
@@ -25,7 +25,12 @@ def converge(
         str | None, Option(metavar="LIST", help="Raise the network's mean degree instead, as in 4,8,16,32,64.")
     ] = None,
     population: Annotated[
-        int | None, Option(help="The default ladder's first rung; with --degrees, the population (10,000).")
+        int | None,
+        Option(
+            parser=head_count,
+            metavar="N",
+            help="The default ladder's first rung; with --degrees, the population (10,000).",
+        ),
     ] = None,
     against: Annotated[str | None, Option(metavar="MODEL", help="Judge the runs against this model's ODE.")] = None,
     against_set: Annotated[

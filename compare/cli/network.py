@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from compare import wording
 from compare.cli.network_files import NetworkFiles
-from compare.cli.options import Seed
+from compare.cli.options import Seed, head_count
 from compare.cli.output import Findings, Output, Table
 from compartments.errors import InputError
 
@@ -40,7 +40,10 @@ def network(
     spec: Annotated[str, Argument(metavar="NETWORK", help="A file, karate, or a family such as ws:k=10,p=0.05.")],
     files: NetworkFiles,
     output: Output,
-    population: Annotated[int | None, Option(help=f"People in a generated network; {_POPULATION} by default.")] = None,
+    population: Annotated[
+        int | None,
+        Option(parser=head_count, metavar="N", help=f"People in a generated network; {_POPULATION} by default."),
+    ] = None,
     seed: Seed = None,
 ) -> None:
     """Describe a network and draw it."""

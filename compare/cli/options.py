@@ -5,13 +5,25 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from compartments.errors import InputError
+from compartments.errors import InputError, whole
 
 if TYPE_CHECKING:
     from compartments.model import Model
 
+
+def head_count(text: str) -> int:
+    """A number of people, which may be written as 1e6."""
+    from compartments.fields import at
+    from compartments.text import parse_number
+
+    with at("--population"):
+        return whole(parse_number(str(text)), "the population", least=1)
+
+
 Points = Annotated[int, Option(help="Output times from 0 to the horizon, both included.")]
-Population = Annotated[int | None, Option(help="People at the start; flows are scaled to match.")]
+Population = Annotated[
+    int | None, Option(parser=head_count, metavar="N", help="People at the start; flows are scaled to match.")
+]
 Seed = Annotated[int | None, Option(help="Repeats a result exactly. One is drawn and recorded if not given.")]
 Encoding = Annotated[str | None, Option(help="Code page of files that are not Unicode, such as cp1250.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from compare.cli.options import ModelOptions, only_variation
+from compare.cli.options import ModelOptions, head_count, only_variation
 from compare.cli.output import Findings, Output, Table
 from compare.cli.running import NetworkOptions, RunOptions, Runs
 
@@ -25,7 +25,12 @@ def threshold(
         Option(metavar="NAME[=VALUES]", help="Move a parameter across R0 = 1, or over values such as beta=0.1x..1x:7."),
     ] = None,
     population: Annotated[
-        int | None, Option(help="People in the use-free population.  [default: the model's own; 1,000 if below 100]")
+        int | None,
+        Option(
+            parser=head_count,
+            metavar="N",
+            help="People in the use-free population.  [default: the model's own; 1,000 if below 100]",
+        ),
     ] = None,
     generations: Annotated[int, Option(help="Generations whose recruits are counted; 0 for none.")] = 3,
     time: Annotated[float, Option(help="If rates vary in time, the moment at which to hold them.")] = 0,

@@ -153,6 +153,7 @@ def test_given_states_set_the_start_of_the_ode_too():
     assert [person.state for person in town.agents] == list("ASRS")
     assert town.declaration.compartments == {"S": 2, "A": 1, "T": 0, "R": 1}
     assert town.declaration.scale == 4 / 1030
+    assert "assumed (Lambda, " in town.declaration.caveat
 
 
 @pytest.mark.parametrize(

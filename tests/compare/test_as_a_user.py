@@ -76,3 +76,9 @@ def test_an_endemic_state_of_under_one_user_gets_no_note_on_starting_counts(cli)
 def test_equations_in_place_of_a_model_point_to_import(cli):
     Path("paper.txt").write_text("beta = 0.3\ndS/dt = -beta*S*I\n")
     assert "peerspread import" in cli("solve", "paper.txt").refusal
+
+
+def test_a_population_may_be_written_as_a_power_of_ten_and_a_value_as_a_multiple(cli):
+    curves = cli("solve", "muguka", "--population", "1e4", "--set", "A=2x", "--json").json["ode"]
+    assert (curves["S"][0], curves["A"][0]) == (9434, 566)
+    assert "whole number" in cli("solve", "muguka", "--population", "10.5").refusal
