@@ -47,9 +47,9 @@ def _with_states(model: Model, states: np.ndarray) -> Model:
     if model.population:
         with warnings.catch_warnings(action="ignore"):  # the rounded counts are replaced at once
             model = model.with_population(len(states))
-    return model.with_parameters(**{name: counts[name] for name in model.compartments})
-        origins = {name: origin for name, origin in model.origins.items() if name not in model.compartments}
-        model = model._replace(origins=fields.Frozen(origins))  # the counts are now the user's data
+    model = model.with_parameters(**{name: counts[name] for name in model.compartments})
+    origins = {name: origin for name, origin in model.origins.items() if name not in model.compartments}
+    return model._replace(origins=fields.Frozen(origins))  # the counts are now the user's data
 
 
 def place(model: Model, community: Community, network: Network, rng: np.random.Generator) -> np.ndarray:
