@@ -3,6 +3,8 @@
 import math
 import sys
 import time
+from collections.abc import Callable
+from functools import partial
 
 import EoN
 import networkx as nx
@@ -49,6 +51,12 @@ def time_rebop(scale: int, runs: int) -> Timing:
     return Timing(events, seconds, np.array([int(result["A"][-1]) for result in results]))
 
 
+def sandwich(ours: Callable[[], Timing], theirs: Callable[[], Timing]) -> tuple[Timing, Timing]:
+    """Time our side both before and after the peer, since a shared machine's speed drifts."""
+    before, peer, after = ours(), theirs(), ours()
+    return before._replace(seconds=(before.seconds + after.seconds) / 2), peer
+
+
 def report(work: str, peer: str, ours: Timing, theirs: Timing, target: float, set_up: float = 0) -> bool:
     """Print one row, and say whether the two sides' final numbers of users agree."""
     error = ours.final.std(ddof=1) * math.sqrt(1 / len(ours.final) + 1 / len(theirs.final))
@@ -70,20 +78,21 @@ def main() -> None:
     )
     agreed = []
     for family, people, runs, peer_runs, target in (
-        ("er:k=10", 10_000, 100, 3, 250),
-        ("er:k=10", 100_000, 20, 1, 200),
-        ("ba:k=10", 100_000, 20, 1, 200),
+        ("er:k=10", 10_000, 100, 2, 250),
+        ("er:k=10", 100_000, 12, 1, 200),
+        ("ba:k=10", 100_000, 12, 1, 200),
     ):
         network, set_up = workloads.draw(family, people)
-        ours = workloads.time_runs(workloads.closed_model(network), network, runs)
-        agreed.append(report(f"{family}, {people:,} people", "EoN", ours, time_eon(network, peer_runs), target, set_up))
+        ours = partial(workloads.time_runs, workloads.closed_model(network), network, runs)
+        theirs = partial(time_eon, network, peer_runs)
+        agreed.append(report(f"{family}, {people:,} people", "EoN", *sandwich(ours, theirs), target, set_up))
     for work, scale, runs, target in (
-        ("well mixed, 100 times", 100, 30, 2),
+        ("well mixed, 100 times", 100, 15, 2),
         ("well mixed, 1,000 small runs", 1, 1000, 8),
     ):
         model = workloads.open_model()
-        ours = workloads.time_runs(model, "mixed", runs, int(model.population) * scale)
-        agreed.append(report(work, "rebop", ours, time_rebop(scale, runs), target))
+        ours = partial(workloads.time_runs, model, "mixed", runs, int(model.population) * scale)
+        agreed.append(report(work, "rebop", *sandwich(ours, partial(time_rebop, scale, runs)), target))
     if not all(agreed):
         sys.exit(f"The two sides disagree: |z| is above {MOST_Z}.")
 

@@ -79,7 +79,7 @@ def build_web(core: Core, network: Network, state: np.ndarray, traits: np.ndarra
     tiers = min(math.ceil(math.log2(max(longest_reach / tally["tier_unit"], 1))) + 1, MOST_TIERS)
     states, peer_channels = len(core.values), len(core.channels) - int(core.run["plain"][0])
     lists = np.zeros((states, tiers), layout.LIST)
-    lists["people"], lists["ties"] = rng.bit_generator.random_raw((2, states, tiers))
+    lists["people"]["stream"], lists["ties"]["stream"] = rng.bit_generator.random_raw((2, states, tiers))
     web = Web(
         tally=tallies,
         state=state,

@@ -40,6 +40,7 @@ def _doors(version: int) -> tuple[Callable[..., Any], ...]:
         """List everyone under the state that they have been given, and take stock of their ties."""
         _ = version
         tally, plain = web.tally[0], core.run[0].plain
+        roster.fill_queues(web)
         for place in range(tally.places):
             roster.enlist(web, place, web.state[place])
         if moves.vacancies(core, web) or web.weights.size:

@@ -11,7 +11,7 @@ from abm.engine import exposure
 from abm.engine.layout import LISTENER, NOBODY, TELLER, TOTAL, Core, Record, Web
 from abm.engine.prefetch import prefetch
 from abm.engine.roster import foresee, steady_range, strength, trait
-from abm.engine.streams import STRIDE, below, spare_uniform, uniform
+from abm.engine.streams import STRIDE, peek, spare_uniform, take, uniform
 
 
 @inlined
@@ -76,10 +76,9 @@ def _draw_tie(web: Web, state: int, end: int) -> tuple[int, int]:
     group.range = steady_range(group.range, group.size)
     position, depth = group.size, 0.0
     while position >= group.size:
-        position, depth = below(group.range, group.ties), uniform(group.ties, 1) * bound
-        group.ties += STRIDE + STRIDE
+        position, depth = unsigned(take(group.ties) * group.range), take(group.ties) * bound
     if tally.large:
-        _fetch_ties(web, state, tier, bound)
+        _fetch_ties(web, state, tier, unsigned(bound))
     owner = signed(web.members[state, web.tiers[tier].offset + position])
     person = web.people[owner]
     if web.traits.size:
@@ -105,14 +104,14 @@ def _slot_at(web: Web, end: int, person: Record, depth: float) -> int:
 
 
 @inlined
-def _fetch_ties(web: Web, state: int, tier: int, bound: float) -> None:
+def _fetch_ties(web: Web, state: int, tier: int, bound: int) -> None:
     """Take each of this list's next draws one step further along its chain of memory."""
-    stream = web.lists[state, tier].ties
-    prefetch(web.members, state * web.members.shape[1] + foresee(web, state, tier, stream, 6))
-    prefetch(web.people, web.members[state, foresee(web, state, tier, stream, 4)])
-    person = web.people[web.members[state, foresee(web, state, tier, stream, 2)]]
-    prefetch(web.other, person.start + below(bound, stream, 3))
-    person = web.people[web.members[state, foresee(web, state, tier, stream, 0)]]
-    friend = web.other[min(person.start + below(bound, stream, 1), np.uint64(web.tally[0].slots - 1))]
+    queue = web.lists[state, tier].ties
+    prefetch(web.members, state * web.members.shape[1] + foresee(web, state, tier, queue, 6))
+    prefetch(web.people, web.members[state, foresee(web, state, tier, queue, 4)])
+    person = web.people[web.members[state, foresee(web, state, tier, queue, 2)]]
+    prefetch(web.other, person.start + peek(queue, 3, bound))
+    person = web.people[web.members[state, foresee(web, state, tier, queue, 0)]]
+    friend = web.other[min(person.start + peek(queue, 1, bound), np.uint64(web.tally[0].slots - 1))]
     prefetch(web.state, friend)
     prefetch(web.people, friend)

@@ -91,7 +91,9 @@ TALLY = _record(
 
 PERSON = _record(start="u4", degree="u4", position="u4", tier="u4")  # ties are other[start : start + degree]
 TIER = _record(offset="u4", room="u4", size="u4", bound=("f8", 2))  # people of like reach
-LIST = _record(size="u4", range="u4", people="u8", ties="u8")  # those of one state and tier, with two streams
+QUEUE_LENGTH = 8
+QUEUE = _record(stream="u8", head="u8", words=("u8", QUEUE_LENGTH))  # a stream whose next numbers are kept ready
+LIST = _record(size="u4", range="u4", people=QUEUE, ties=QUEUE)  # those of one state and tier, with two streams
 EXPOSURE = _record(weight="f8", friends="f8", count="i8")  # ties to peers, and the weight of all living friends
 
 

@@ -7,9 +7,9 @@ whose reach is within a factor of two, and its bound is the greatest reach in it
 import numpy as np
 
 from abm.compiling import inlined, signed, unsigned
-from abm.engine.layout import LISTENER, TELLER, Record, Web
+from abm.engine.layout import LISTENER, QUEUE_LENGTH, TELLER, VACANT, Record, Web
 from abm.engine.prefetch import prefetch
-from abm.engine.streams import STRIDE, below
+from abm.engine.streams import STRIDE, below, peek, take
 
 BOUND_GRAIN = 1024  # bounds are multiples of 1 / this, so that their sums carry no rounding error
 
@@ -72,6 +72,15 @@ def assign_tier(web: Web, place: int) -> None:
 
 
 @inlined
+def fill_queues(web: Web) -> None:
+    for state in range(VACANT, len(web.lists)):
+        for tier in range(len(web.tiers)):
+            for _ in range(QUEUE_LENGTH):
+                take(web.lists[state, tier].people)
+                take(web.lists[state, tier].ties)
+
+
+@inlined
 def enlist(web: Web, place: int, state: int) -> None:
     person = web.people[place]
     tier, group = web.tiers[person.tier], web.lists[state, person.tier]
@@ -108,10 +117,10 @@ def steady_range(last: int, size: int) -> int:
 
 
 @inlined
-def foresee(web: Web, state: int, tier: int, stream: np.uint64, ahead: int) -> int:
+def foresee(web: Web, state: int, tier: int, queue: Record, ahead: int) -> int:
     """The index into a state's members that a later draw will probably give."""
     group = web.lists[state, tier]
-    return unsigned(web.tiers[tier].offset + min(below(group.range, stream, ahead), unsigned(group.size - 1)))
+    return unsigned(web.tiers[tier].offset + min(peek(queue, ahead, group.range), unsigned(group.size - 1)))
 
 
 @inlined
@@ -127,8 +136,7 @@ def draw_person(web: Web, state: int, count: float) -> int:
     group.range = steady_range(group.range, group.size)
     position = group.size
     while position >= group.size:
-        position = below(group.range, group.people)
-        group.people += STRIDE
+        position = unsigned(take(group.people) * group.range)
     if tally.large:
         _fetch_people(web, state, tier)
     return web.members[state, web.tiers[tier].offset + position]
@@ -137,12 +145,12 @@ def draw_person(web: Web, state: int, count: float) -> int:
 @inlined
 def _fetch_people(web: Web, state: int, tier: int) -> None:
     """Take each of this list's next draws one step further along its chain of memory."""
-    stream = web.lists[state, tier].people
-    prefetch(web.members, state * web.members.shape[1] + foresee(web, state, tier, stream, 2))
-    place = web.members[state, foresee(web, state, tier, stream, 1)]
+    queue = web.lists[state, tier].people
+    prefetch(web.members, state * web.members.shape[1] + foresee(web, state, tier, queue, 2))
+    place = web.members[state, foresee(web, state, tier, queue, 1)]
     prefetch(web.people, place)
     prefetch(web.state, place)
     if web.tally[0].turnover:
-        person = web.people[web.members[state, foresee(web, state, tier, stream, 0)]]
+        person = web.people[web.members[state, foresee(web, state, tier, queue, 0)]]
         prefetch(web.other, person.start)
         prefetch(web.other, person.start + person.degree)

@@ -9,9 +9,10 @@ import math
 import numpy as np
 
 from abm.compiling import inlined, outlined, signed, unsigned
-from abm.engine.layout import Record
+from abm.engine.layout import QUEUE_LENGTH, Record
 
 STRIDE = np.uint64(0x9E3779B97F4A7C15)
+_QUEUE_MASK = np.uint64(QUEUE_LENGTH - 1)
 _LAYERS = 256
 _TAIL = 7.69711747013104972  # where the exponential's tail begins, for 256 layers
 
@@ -45,6 +46,23 @@ def spare_uniform(run: Record) -> float:
     """A number for an occasional need, kept apart so that the main streams stay in step between scenarios."""
     run.spare += STRIDE
     return uniform(run.spare)
+
+
+@inlined
+def take(queue: Record) -> float:
+    """A queue's next number in [0, 1). The first ``QUEUE_LENGTH`` that are taken only fill it."""
+    place = queue.head & _QUEUE_MASK
+    word, queue.words[place] = queue.words[place], scramble(queue.stream)
+    queue.stream += STRIDE
+    queue.head += np.uint64(1)
+    return _fraction(word)
+
+
+@inlined
+def peek(queue: Record, ahead: int, count: int) -> int:
+    """Nearly always the whole number below ``count`` that a later ``take`` will give, and cheaper to work out."""
+    word = queue.words[(queue.head + np.uint64(ahead)) & _QUEUE_MASK]
+    return unsigned(((word >> np.uint64(32)) * np.uint64(count)) >> np.uint64(32))
 
 
 def _ziggurat() -> np.ndarray:

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from support.browser import offline_page
+from support.signals import hear_ctrl_c
 
 import abm
 import compare
@@ -106,7 +107,8 @@ def test_a_missing_extra_names_its_command(cli, monkeypatch):
 def server(tmp_path):
     pytest.importorskip("solara_assets")
     command = [sys.executable, "-m", "compare", "app", "--no-browser", "--port=0", "--seed=1", "--population=100"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, cwd=tmp_path) as process:
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, **pipes, text=True, cwd=tmp_path, preexec_fn=hear_ctrl_c) as process:
         yield process
         process.kill()
 

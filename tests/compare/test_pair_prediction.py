@@ -83,7 +83,7 @@ def test_sir_on_a_configuration_model_has_the_known_threshold():
 
 
 def test_only_networks_get_a_pair_approximation():
-    assert "pairwise" not in compare.compare(MUGUKA, runs=2, seed=1, progress=False).summary()
+    assert compare.compare(MUGUKA, runs=2, seed=1, progress=False).summary()["pairwise"] is None
     summary = compare.compare(MUGUKA, "complete", runs=2, seed=1, progress=False).summary()
     assert summary["pairwise"] == summary["ode"]
 

@@ -12,6 +12,7 @@ from pathlib import Path
 import numba.core.event
 import numpy as np
 import pytest
+from support.signals import hear_ctrl_c
 
 import abm
 import compare
@@ -48,9 +49,6 @@ def wait_for(condition):
 def test_a_broken_job_resumes_to_the_same_result(cli, tmp_path, how):
     def saved():
         return list(tmp_path.glob("job/compare-unfinished/*.npz"))
-
-    def hear_ctrl_c():
-        signal.signal(signal.SIGINT, signal.default_int_handler)
 
     command = [sys.executable, "-m", "compare", *JOB, "--workers=1"]
     with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True, preexec_fn=hear_ctrl_c) as job:

@@ -104,7 +104,7 @@ def test_the_command_draws_from_a_family_by_its_seed(cli):
     ("words", "cause"),
     [
         (["karate", "--population", 50], "has 34 people"),
-        (["er:k=4", "--seed", -1], "--seed"),
+        (["er:k=4", "--seed", -1], "the seed"),
         (["mixed", "--shuffle"], "no ties to shuffle"),
         (["karate", "--codes", "1=S"], "--states"),
         (["karate", "--states", "p.csv", "--codes", "S"], "CODE=STATE"),
