@@ -1,20 +1,15 @@
 """Speed and memory as networks grow, with births and deaths, and on two cores: ``python benchmarks/scale.py``."""
 
 import multiprocessing
-import resource
-import sys
 import time
 from collections.abc import Callable
 from typing import Any
 
 import workloads
+from networks import peak_gigabytes
 
 import compare
 import compartments
-
-
-def peak_gigabytes() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1e-9 if sys.platform == "darwin" else 1.024e-6)
 
 
 def rates() -> None:
