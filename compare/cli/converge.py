@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from compare.cli.options import ModelOptions, Points, head_count
-from compare.cli.output import Findings, Output, Table
+from compare.cli.options import ModelOptions, Points, population_option
+from compare.cli.output import Findings, Output, Table, estimate_columns
 from compare.cli.running import NetworkOptions, RunOptions, Tolerance
 from compartments.errors import InputError
 
@@ -26,11 +26,7 @@ def converge(
     ] = None,
     population: Annotated[
         int | None,
-        Option(
-            parser=head_count,
-            metavar="N",
-            help="The default ladder's first rung; with --degrees, the population (10,000).",
-        ),
+        population_option("The default ladder's first rung; with --degrees, the population (10,000)."),
     ] = None,
     against: Annotated[str | None, Option(metavar="MODEL", help="Judge the runs against this model's ODE.")] = None,
     against_set: Annotated[
@@ -92,6 +88,6 @@ def _changed(model: "Model", setting: str) -> "Model":
 
 
 def _tidy(result: "Convergence") -> Table:
-    estimates = [f"{name}{end}" for name in ("rms_error", "bias", "gap") for end in ("", "_low", "_high")]
+    estimates = estimate_columns("rms_error", "bias", "gap")
     rows = ([r.population, r.degree, r.runs, r.noise, *r.rms_error, *r.bias, *r.gap] for r in result.rungs)
     return ["population", "degree", "runs", "noise", *estimates], rows

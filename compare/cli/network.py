@@ -3,11 +3,11 @@
 import dataclasses
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
 
 from compare import wording
 from compare.cli.network_files import NetworkFiles
-from compare.cli.options import Seed, head_count
+from compare.cli.options import Seed, population_option
 from compare.cli.output import Findings, Output, Table
 from compartments.errors import InputError
 
@@ -42,7 +42,7 @@ def network(
     output: Output,
     population: Annotated[
         int | None,
-        Option(parser=head_count, metavar="N", help=f"People in a generated network; {_POPULATION} by default."),
+        population_option(f"People in a generated network; {_POPULATION} by default."),
     ] = None,
     seed: Seed = None,
 ) -> None:

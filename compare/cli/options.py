@@ -1,7 +1,7 @@
 """The options that commands share. A command takes a group by naming its dataclass as an argument's type."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from compartments.model import Model
 
 
-def head_count(text: str) -> int:
+def _head_count(text: str) -> int:
     """A number of people, which may be written as 1e6."""
     from compartments.fields import at
     from compartments.text import parse_number
@@ -20,10 +20,12 @@ def head_count(text: str) -> int:
         return whole(parse_number(str(text)), "the population", least=1)
 
 
+def population_option(meaning: str) -> Any:
+    return Option(parser=_head_count, metavar="N", help=meaning)
+
+
 Points = Annotated[int, Option(help="Output times from 0 to the horizon, both included.")]
-Population = Annotated[
-    int | None, Option(parser=head_count, metavar="N", help="People at the start; flows are scaled to match.")
-]
+Population = Annotated[int | None, population_option("People at the start; flows are scaled to match.")]
 Seed = Annotated[int | None, Option(help="Repeats a result exactly. One is drawn and recorded if not given.")]
 Encoding = Annotated[str | None, Option(help="Code page of files that are not Unicode, such as cp1250.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]

@@ -132,6 +132,11 @@ class Output:
         return f"Figure: {path}"
 
 
+def estimate_columns(*names: str) -> list[str]:
+    """A table's headings for estimates: each name, and the two ends of its interval."""
+    return [f"{name}{end}" for name in names for end in ("", "_low", "_high")]
+
+
 def _files_listed(record: Path, command: str) -> set[Path]:
     """What an earlier run of this command saved beside its record. Left there, it would pass for the new run's."""
     try:

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from compare.cli.options import ModelOptions, head_count, only_variation
-from compare.cli.output import Findings, Output, Table
+from compare.cli.options import ModelOptions, only_variation, population_option
+from compare.cli.output import Findings, Output, Table, estimate_columns
 from compare.cli.running import NetworkOptions, RunOptions, Runs
 
 if TYPE_CHECKING:
@@ -26,11 +26,7 @@ def threshold(
     ] = None,
     population: Annotated[
         int | None,
-        Option(
-            parser=head_count,
-            metavar="N",
-            help="People in the use-free population.  [default: the model's own; 1,000 if below 100]",
-        ),
+        population_option("People in the use-free population.  [default: the model's own; 1,000 if below 100]"),
     ] = None,
     generations: Annotated[int, Option(help="Generations whose recruits are counted; 0 for none.")] = 3,
     time: Annotated[float, Option(help="If rates vary in time, the moment at which to hold them.")] = 0,
@@ -60,21 +56,17 @@ def threshold(
     )
 
 
-def _ends(*names: str) -> list[str]:
-    return [f"{name}{end}" for name in names for end in ("", "_low", "_high")]
-
-
 def _tables(result: "Threshold") -> dict[str, Callable[[], Table]]:
     tables: dict[str, Callable[[], Table]] = {
-        "": lambda: (["size", *_ends("share")], ([size, *share] for size, share in result.reaching.items())),
+        "": lambda: (["size", *estimate_columns("share")], ([size, *share] for size, share in result.reaching.items())),
         "generations": lambda: (
-            ["generation", "members", "expected", *_ends("recruited", "undepleted")],
+            ["generation", "members", "expected", *estimate_columns("recruited", "undepleted")],
             ([g.number, g.members, g.expected, *g.recruited, *g.undepleted] for g in result.generations),
         ),
     }
     if (scan := result.scan) is not None:
         tables["scan"] = lambda: (
-            ["value", "r0", "verdict", "predicted", "ode_prevalence", *_ends("takeoff", "prevalence")],
+            ["value", "r0", "verdict", "predicted", "ode_prevalence", *estimate_columns("takeoff", "prevalence")],
             (
                 [p.value, p.r0, p.verdict, p.predicted, p.prevalence.ode, *p.takeoff, *p.prevalence.observed]
                 for p in scan.points
